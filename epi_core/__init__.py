@@ -1,0 +1,1 @@
+"""Compartment models, written once in SymPy."""
