@@ -1,0 +1,11 @@
+"""Case counts from CSV, TSV and xlsx files.
+
+A file passes through `grid` (bytes to rows), `table` (header and body), `entries` (the cells that
+are meant) and `series` (one count for each time). `cells` and `times` know how numbers, names and
+times are spelled.
+"""
+
+from epi_core.cases.series import read_cases
+from epi_core.cases.times import elapsed
+
+__all__ = ["elapsed", "read_cases"]
