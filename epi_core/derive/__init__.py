@@ -1,0 +1,7 @@
+"""The standard arguments about a compartment model, written out step by step."""
+
+from .local import stability
+from .regions import invariance, lyapunov
+from .rest import equilibria, r0
+
+__all__ = ["equilibria", "invariance", "lyapunov", "r0", "stability"]

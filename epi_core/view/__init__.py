@@ -1,0 +1,24 @@
+"""Pictures and sliders for any model. docs/explorer.md describes them."""
+
+from .automatic import explore
+from .branches import Bifurcation, Eigenvalues
+from .controls import Choice, Slider
+from .diagram import flow_diagram
+from .explorer import Explorer, chart
+from .panels import Curve, Plot, TimeSeries
+from .phase import PhasePortrait
+
+__all__ = [
+    "Bifurcation",
+    "Choice",
+    "Curve",
+    "Eigenvalues",
+    "Explorer",
+    "PhasePortrait",
+    "Plot",
+    "Slider",
+    "TimeSeries",
+    "chart",
+    "explore",
+    "flow_diagram",
+]

@@ -1,0 +1,76 @@
+"""An explorer for any model in one call."""
+
+import math
+from collections.abc import Mapping
+
+from ..errors import EpiError, unknown
+from ..formula import symbol
+from ..model import Model
+from ..schedules import Schedule, Value
+from .controls import Control, Slider
+from .explorer import Explorer
+from .panels import Panel, TimeSeries
+from .phase import PhasePortrait
+
+MAX_SLIDERS = 12
+
+
+def explore(
+    model: Model,
+    values: Mapping[str, Value],
+    initial: Mapping[str, float],
+    until: float,
+    *,
+    plane: tuple[str, str] | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+) -> Explorer:
+    """A time series and a phase portrait of the two compartments in `plane`, with sliders.
+
+    The first twelve parameters get a slider around their value, or over its entry in `ranges`.
+    A parameter that equals the whole population is held, since the initial state must match it.
+    """
+    given, ranges = model._values(values, model._rate_parameters), ranges or {}
+    population = sum(model._state(initial))
+    for name in ranges:
+        if name not in given:
+            raise unknown(name, "parameter", given)
+    sliders: list[Control] = []
+    for name, value in sorted(given.items(), key=lambda item: item[0] not in ranges):
+        if isinstance(value, Schedule):
+            continue
+        if name in ranges:
+            sliders.append(Slider(name, *ranges[name], value))
+        elif not (name.startswith("N") and math.isclose(value, population, rel_tol=0.01)):
+            sliders.append(_around(model, name, value))
+    sliders = sliders[:MAX_SLIDERS]
+    held = {name: value for name, value in given.items() if name not in [s.name for s in sliders]}
+    horizon = next(name for name in ("T", "T_end", "T_last") if name not in given)
+    unit = model.meanings.get("t", ("", ""))[1]
+    if not until > 0:
+        raise EpiError(f"until is {until}. Give the length of the run, above 0.")
+    sliders.append(Slider(horizon, until / 10, until * 10, until, "time shown", unit, log=True))
+
+    sick = model.infected[-1:] or model.compartments[-1:]
+    others = [name for name in model.compartments if name not in sick]
+    # The infected are often too few to see beside the others, so they get a panel of their own.
+    panels: list[Panel] = [TimeSeries(model.compartments[:8])]
+    if 0 < len(model.infected) < len(model.compartments):
+        panels.append(TimeSeries(model.infected[:8]))
+    if plane or others:
+        if isinstance(plane, str) or len(pair := plane or (others[0], sick[0])) != 2:
+            raise EpiError('plane names two compartments, as in plane=("S", "I").')
+        panels.append(PhasePortrait(*pair))
+    return Explorer(
+        model, sliders, values=held, initial=initial, until=horizon, panels=panels, points=600
+    )
+
+
+def _around(model: Model, name: str, value: float) -> Slider:
+    """A share runs from 0 to 1; a rate from a tenth of its value to ten times it."""
+    is_share = model.meanings.get(name, ("", ""))[1] in ("fraction", "probability", "share")
+    is_share |= any(flow.rate.has(1 - symbol(name)) for flow in model.flows)
+    if 0 <= value <= 1 and (is_share or value == 0):
+        return Slider(name, 0, 1, value)
+    if value > 0:
+        return Slider(name, value / 10, value * 10, value, log=True)
+    return Slider(name, 3 * value, -3 * value, value)

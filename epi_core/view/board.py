@@ -1,0 +1,161 @@
+"""An explorer's widgets: what is on the screen, and what each control does."""
+
+import base64
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+from ipyevents import Event
+from IPython import get_ipython
+from ipywidgets import Layout
+
+from .controls import Slider
+from .phase import PhasePortrait
+from .readout import as_html
+from .saving import FORMATS, as_file
+
+PLAY_STEPS = 60
+# The boards that each notebook cell showed when it last ran, and which run that was.
+_by_cell: dict[str, tuple[str, list["Board"]]] = {}
+
+
+class Board:
+    def __init__(self, explorer: Any) -> None:
+        self.explorer, self.closed, self._echo = explorer, False, False
+        labels = {name: c._label(explorer.model) for name, c in explorer.sliders.items()}
+        label_width = round(12 + 6.5 * max(map(len, labels.values()), default=0))
+        self.controls = {name: control._widget() for name, control in explorer.sliders.items()}
+        for name, widget in self.controls.items():
+            widget.description, widget.layout.width = labels[name], "auto"
+            widget.style.description_width = f"{label_width}px"
+            widget.observe(partial(self._moved, name), "value")
+
+        # Two layers in one grid cell. The curves and the readout travel in a single message,
+        # as inline SVG: the browser has no image to load, so no frame is ever blank.
+        layer = {"grid_area": "1 / 1", "width": "100%", "margin": "0", "align_self": "flex-start"}
+        self.background = widgets.Image(format="svg+xml", layout=Layout(**layer))
+        self.foreground = widgets.HTML(layout=Layout(**layer))
+        self.stage = widgets.GridBox([self.background, self.foreground])
+        self.stage.layout.grid_template_columns = "minmax(0, 1fr)"
+        self.stage.add_class("epi-picture")
+        self.link = widgets.HTML()
+        self._picture = explorer._picture
+        self._picture._look = None
+        self.show()
+        self.stage.layout.max_width = f"max(640px, {round(58 * self._picture.aspect)}vh)"
+
+        presets = [_button(name, partial(explorer.preset, name)) for name in explorer.presets]
+        columns = f"repeat(auto-fill, minmax(min(100%, {label_width + 210}px), 1fr))"
+        sliders = widgets.GridBox(
+            list(self.controls.values()), layout=Layout(grid_template_columns=columns)
+        )
+        self.root = widgets.VBox([_row(presets), sliders, self.stage, _row(self._tools(labels))])
+        self.root.add_class("epi-explorer")
+        # The listener is no child of the box: where ipyevents does not load, all else works.
+        self.pointer = Event(source=self.stage, watched_events=["click"])
+        self.pointer.on_dom_event(self._clicked)
+
+    def _tools(self, labels: dict[str, str]) -> list[widgets.Widget]:
+        explorer = self.explorer
+        tools = [
+            _button("Reset", explorer.reset, "Return to the start"),
+            _button("Pin", explorer.pin, "Keep these curves as ghosts to compare with"),
+            _button("Clear", explorer.clear, "Remove ghosts and clicked trajectories"),
+        ]
+        movable = [
+            (labels[name], c) for name, c in explorer.sliders.items() if isinstance(c, Slider)
+        ]
+        if movable:
+            which = widgets.Dropdown(
+                options=movable, layout=Layout(width="170px"), tooltip="The slider to play"
+            )
+            play = widgets.Play(max=PLAY_STEPS, interval=120, show_repeat=False)
+            play.observe(
+                lambda step: explorer.set(
+                    **{which.value.name: which.value._at(step.new / PLAY_STEPS)}
+                ),
+                "value",
+            )
+            tools += [play, which]
+        kinds = [("Save as…", ""), *[(kind.upper(), kind) for kind in FORMATS]]
+        self.kind = widgets.Dropdown(options=kinds, layout=Layout(width="95px"))
+        self.kind.observe(self._offer, "value")
+        return [*tools, self.kind, self.link]
+
+    def show(self) -> None:
+        """Bring the screen up to date with the explorer."""
+        explorer = self.explorer
+        self._echo = True  # these changes come from the explorer, and need no redraw
+        try:
+            for name, widget in self.controls.items():
+                if explorer.sliders[name]._clean(widget.value) != explorer.settings[name]:
+                    widget.value = explorer.settings[name]
+        finally:
+            self._echo = False
+        if background := self._picture.background():
+            self.background.value = background
+        self.foreground.value = self._picture.foreground() + as_html(
+            explorer.readout, explorer.error
+        )
+        if self.link.value:
+            self.kind.value = ""  # the file on offer is out of date
+
+    def _moved(self, name: str, change: Any) -> None:
+        if not self._echo:
+            self.explorer.set(**{name: self.explorer.sliders[name]._clean(change.new)})
+
+    def _clicked(self, event: dict[str, Any]) -> None:
+        width = event["boundingRectWidth"]
+        hit = self._picture.locate(event["relativeX"] / width, event["relativeY"] / width)
+        if hit and isinstance(hit[0], PhasePortrait):
+            self.explorer._click(*hit)
+
+    def _offer(self, change: Any) -> None:
+        """A link, rather than a file on the server, works on Binder and in Voilà too."""
+        self.link.value = ""
+        if kind := change.new:
+            content = base64.b64encode(as_file(self._picture, kind)).decode()
+            self.link.value = (
+                f'<a download="explorer.{kind}" href="data:{FORMATS[kind]};base64,{content}" '
+                f'style="text-decoration:underline">Download explorer.{kind}</a>'
+            )
+
+    def claim_cell(self) -> None:
+        """Close what the running cell showed on its last run, or the kernel keeps it for ever."""
+        request = getattr(get_ipython(), "parent_header", None) or {}
+        cell = request.get("metadata", {}).get("cellId") or request.get("content", {}).get("code")
+        if not cell:
+            return
+        for _, boards in _by_cell.values():
+            boards[:] = [board for board in boards if board is not self]
+        run, boards = _by_cell.get(cell, ("", []))
+        if run != request["header"]["msg_id"]:
+            while boards:
+                boards.pop().close()
+        _by_cell[cell] = (request["header"]["msg_id"], [*boards, self])
+
+    def close(self) -> None:
+        self.closed = True
+        for widget in [*_parts(self.pointer), *_parts(self.root)]:
+            widget.close()
+
+
+def _parts(widget: widgets.Widget) -> Iterator[widgets.Widget]:
+    yield widget
+    for part in (
+        *getattr(widget, "children", ()),
+        *(getattr(widget, n, None) for n in ("layout", "style")),
+    ):
+        if isinstance(part, widgets.Widget):
+            yield from _parts(part)
+
+
+def _button(text: str, action: Callable[[], Any], tooltip: str = "") -> widgets.Button:
+    button = widgets.Button(description=text, tooltip=tooltip, layout=Layout(width="auto"))
+    button.on_click(lambda _: action())
+    return button
+
+
+def _row(children: list[widgets.Widget]) -> widgets.Widget:
+    return widgets.HBox(children, layout=Layout(flex_flow="row wrap"))

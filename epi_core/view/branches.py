@@ -1,0 +1,126 @@
+"""Panels about the equilibria: the bifurcation diagram, and eigenvalues in the complex plane."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import EpiError, unknown
+from ..schedules import value_at
+from ..stability import branches, spectra
+from ..threshold import require_autonomous
+from .frame import Frame
+from .panels import Axis, Limits, Mark, Panel, Settle, axis, joined
+from .phase import along
+from .style import STABILITY, caption, colour_of
+
+SWEEP = 80
+
+
+class Bifurcation(Panel):
+    """One compartment's equilibria as a slider runs over `xlim`, with the others held."""
+
+    def __init__(
+        self,
+        slider: str,
+        compartment: str,
+        *,
+        xlim: tuple[float, float],
+        ylim: Limits = (0, None),
+        logx: bool = False,
+        xlabel: str = "",
+    ) -> None:
+        self._slider, self._compartment, self._ylim = slider, compartment, ylim
+        self._across = Axis(xlabel, *xlim, logx)
+        self._cache: tuple[Any, list[Mark]] = (None, [])
+
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        model, name = frame.model, self._compartment
+        require_autonomous(model)
+        if self._slider not in frame.settings:
+            raise unknown(self._slider, "slider", frame.settings)
+        if name not in model.equations:
+            raise unknown(name, "compartment", model.equations)
+        # The branches stay as they are while their own slider moves.
+        key = (frame._scenario, frame.settings | {self._slider: None})
+        if self._cache[0] != key:
+            self._cache = key, self._sweep(frame)
+        marks, now = list(self._cache[1]), frame.settings[self._slider]
+        for stable, word in STABILITY.items():
+            heights = [e.state[name] for e in frame.equilibria if e.stable is stable]
+            marks.append(Mark(f"{word} now", [now] * len(heights), heights, word, legend=False))
+        across = self._across._replace(label=self._across.label or caption(model, self._slider))
+        _, up = settle(
+            across, axis(frame, f"{caption(model, name, False)} at rest", self._ylim, False), marks
+        )
+        return [Mark("", [now, now], [up.low, up.high], "dotted", "grey", False, True), *marks]
+
+    def _table(self, frame: Frame, fractions: np.ndarray) -> np.ndarray:
+        names, rows = frame.model.parameters, []
+        for position in along(self._across, fractions).tolist():
+            settings = frame.settings | {self._slider: position}
+            try:
+                if len(frame._row) > len(names):  # conserved totals follow the initial state
+                    rows.append(Frame(frame._scenario, settings)._row)
+                    continue
+                known = frame._scenario.resolve(settings)
+                rows.append([value_at(known.get(name, 0.0), frame.t[-1]) for name in names])
+            except EpiError:
+                rows.append([np.nan] * len(frame._row))
+        return np.array(rows)
+
+    def _sweep(self, frame: Frame) -> list[Mark]:
+        model = frame.model
+        fractions = np.linspace(0, 1, SWEEP)
+        table = self._table(frame, fractions)
+        states = branches(model, table)
+        # Look closer where a branch begins or ends, so that no gap shows at a fold.
+        changes = np.flatnonzero(np.diff(np.isfinite(states[:, :, 0]).sum(axis=1)))[:4]
+        if len(changes):
+            closer = np.concatenate([np.linspace(*fractions[i : i + 2], 14)[1:-1] for i in changes])
+            order = np.argsort(np.concatenate((fractions, closer)))
+            fractions = np.concatenate((fractions, closer))[order]
+            table = np.concatenate((table, self._table(frame, closer)))[order]
+            states = branches(model, table)
+        rows, columns = np.nonzero(np.isfinite(states[:, :, 0]))
+        growth = np.full(states.shape[:2], np.nan)
+        values = table[rows, : len(model.parameters)].T
+        growth[rows, columns] = spectra(model, states[rows, columns], values)[:, 0].real
+        x = joined([along(self._across, fractions)] * states.shape[1])
+        heights = states[:, :, model.compartments.index(self._compartment)]
+        colour = colour_of(model, self._compartment)
+        return [
+            Mark("stable", x, joined(np.where(growth <= 0, heights, np.nan).T), "line", colour),
+            Mark("unstable", x, joined(np.where(growth >= 0, heights, np.nan).T), "dashed", colour),
+        ]
+
+
+class Eigenvalues(Panel):
+    """The eigenvalues of each equilibrium. Stable means: all to the left of the vertical axis."""
+
+    def __init__(self, *, xlim: Limits = (None, None), ylim: Limits = (None, None)) -> None:
+        self._xlim, self._ylim = xlim, ylim
+
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        marks = []
+        for endemic, text, style, colour in (
+            (False, "disease-free", "points", "blue"),
+            (True, "endemic", "crosses", "red"),
+        ):
+            roots = np.array(
+                [z for e in frame.equilibria if e.endemic == endemic for z in e.eigenvalues]
+            )
+            marks.append(Mark(text, roots.real, roots.imag, style, colour))
+        reach = max((abs(v) for mark in marks for v in (*mark.x, *mark.y)), default=1)
+        square = Mark("", [-reach, reach], [-reach, reach])  # keeps the origin in the middle
+        x, y = settle(
+            axis(frame, "real part of the eigenvalue", self._xlim, False),
+            axis(frame, "imaginary part", self._ylim, False),
+            [square],
+        )
+        cross = [x.low, x.high, np.nan, 0, 0], [0, 0, np.nan, y.low, y.high]
+        unstable = [0, x.high, x.high, 0], [y.low, y.low, y.high, y.high]
+        return [
+            Mark("unstable side", *unstable, "area", "grey", scenery=True),
+            Mark("", *cross, "thin", "black", False, True),
+            *marks,
+        ]

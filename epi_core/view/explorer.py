@@ -1,0 +1,201 @@
+"""The one explorer, which every lesson configures."""
+
+import base64
+import numbers
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import ipywidgets as widgets
+
+from ..errors import EpiError, unknown
+from ..formula import Formula
+from ..model import Model
+from ..notation import number
+from .board import Board
+from .controls import Control
+from .frame import Frame, Recipe, Scenario
+from .panels import Panel, TimeSeries
+from .phase import PhasePortrait
+from .picture import Picture
+from .readout import summary as default_rows
+from .saving import as_file
+from .style import Chart, png
+
+MAX_CLICKS = 6
+MAX_POINTS = 20_000
+
+
+class Explorer:
+    """Sliders that redraw a model's panels. Put it last in a cell to show it.
+
+    A slider that is named after a parameter sets it. `values` and `initial` give the rest, each
+    as a number, a schedule or a formula in the sliders, or all at once as a function of the
+    sliders' positions. `readout` turns a frame into further rows under the picture; the row
+    "Verdict" is the headline. `summary=False` leaves out the standard rows.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        sliders: Sequence[Control] = (),
+        *,
+        initial: Recipe,
+        until: Formula,
+        values: Recipe | None = None,
+        panels: Sequence[Panel] | None = None,
+        presets: Mapping[str, Mapping[str, Any]] | None = None,
+        readout: Callable[[Frame], Mapping[str, Any]] | None = None,
+        summary: bool = True,
+        start: Formula = 0,
+        points: int = 300,
+    ) -> None:
+        self.sliders = {slider.name: slider for slider in sliders}
+        if len(self.sliders) < len(sliders):
+            raise EpiError("Two sliders have the same name. Rename one.")
+        if not 10 <= points <= MAX_POINTS:
+            raise EpiError(f"A curve has 10 to {MAX_POINTS:,} points, not {points}.")
+        self.model = model
+        self.presets = {name: self._checked(preset) for name, preset in (presets or {}).items()}
+        self.settings = self._defaults()
+        self.readout: dict[str, str] = {}
+        self.error = ""
+        self._scenario = Scenario(model, values or {}, initial, start, until, points)
+        self._picture = Picture(panels or [TimeSeries()])
+        self._rows = ([default_rows] if summary else []) + ([readout] if readout else [])
+        self._clicks: list[dict[str, float]] = []
+        self._board: Board | None = None
+        self._lock = threading.RLock()  # a slider's callback and a cell may run at once
+        self._compute(refit=True)  # a mistake in the set-up raises here, in the cell
+
+    def set(self, **settings: Any) -> Self:
+        """Move sliders, with one redraw. If the frame fails, `error` says why."""
+        return self._redraw(self._checked(settings))
+
+    def preset(self, name: str) -> Self:
+        """Go to a preset. The sliders that it does not name return to their start."""
+        if name not in self.presets:
+            raise unknown(name, "preset", self.presets)
+        return self._redraw(self._defaults() | self.presets[name], refit=True)
+
+    def reset(self) -> Self:
+        """Return to the start, without pinned curves or clicked trajectories."""
+        self._forget()
+        return self._redraw(self._defaults(), refit=True)
+
+    def pin(self) -> Self:
+        """Keep the present curves as pale ghosts, to compare others with."""
+        self._picture.pin()
+        return self._redraw({})
+
+    def clear(self) -> Self:
+        """Remove the ghosts and the clicked trajectories."""
+        self._forget()
+        return self._redraw({})
+
+    def click(self, x: float, y: float) -> Self:
+        """Start a trajectory at this point of the phase portrait, as a click there does."""
+        for panel in self._picture.panels:
+            if isinstance(panel, PhasePortrait):
+                return self._click(panel, x, y)
+        raise EpiError("This explorer has no phase portrait to click in. Add one to its panels.")
+
+    @property
+    def figure(self) -> Chart:
+        """The present picture as a new matplotlib Figure."""
+        return self._sound_picture().figure()
+
+    def save(self, path: str | Path) -> None:
+        """Write the picture (.svg, .png, .pdf) or its curves (.csv) to a new file."""
+        content = as_file(self._sound_picture(), Path(path).suffix.lower().lstrip("."))
+        try:
+            with open(path, "xb") as file:
+                file.write(content)
+        except OSError as error:
+            raise EpiError(f"Cannot write {path}: {error.strerror}. Choose another name.") from None
+
+    @property
+    def widget(self) -> widgets.Widget:
+        """The sliders and the live picture, for use in a layout of one's own."""
+        if self._board is None or self._board.closed:
+            self._board = Board(self)
+        self._board.claim_cell()
+        return self._board.root
+
+    def _defaults(self) -> dict[str, Any]:
+        return {name: slider.value for name, slider in self.sliders.items()}
+
+    def _checked(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        for name in settings:
+            if name not in self.sliders:
+                raise unknown(name, "slider", self.sliders)
+        return {name: self.sliders[name]._checked(value) for name, value in settings.items()}
+
+    def _sound_picture(self) -> Picture:
+        if self.error:
+            raise EpiError(self.error)
+        return self._picture
+
+    def _forget(self) -> None:
+        self._clicks, self._picture.ghosts = [], [[] for _ in self._picture.panels]
+
+    def _click(self, panel: PhasePortrait, x: float, y: float) -> Self:
+        if state := panel.state_at(self.frame, x, y):
+            self._clicks = [*self._clicks, state][-MAX_CLICKS:]
+            return self._redraw({})
+        self.error = "No population fits that point. Click where the arrows or curves are."
+        if self._board:
+            self._board.show()
+        return self
+
+    def _compute(self, refit: bool) -> None:
+        frame = Frame(self._scenario, self.settings, self._clicks)
+        rows = {name: value for rows in self._rows for name, value in rows(frame).items()}
+        self._picture.update(frame, refit)
+        self.frame, self.error = frame, ""
+        self.readout = {
+            str(name): number(float(value)) if isinstance(value, numbers.Real) else str(value)
+            for name, value in rows.items()
+            if value is not None
+        }
+
+    def _redraw(self, changes: Mapping[str, Any], refit: bool = False) -> Self:
+        with self._lock:
+            self.settings = self.settings | dict(changes)
+            try:
+                self._compute(refit)
+            except EpiError as error:
+                self.error = str(error)
+            except Exception as error:  # in a callback, it would vanish into the browser's log
+                self.error = f"{type(error).__name__}: {error}. Move the slider back."
+            if self._board and not self._board.closed:
+                self._board.show()
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Explorer with the sliders {', '.join(self.sliders)}: run the cell to move them>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        """The live widget, and a still picture for pages that cannot run it."""
+        still = base64.b64encode(png(self._picture.figure(), 90)).decode()
+        return self.widget._repr_mimebundle_() | {"text/plain": repr(self), "image/png": still}
+
+
+_NO_MODEL = Model.from_equations({"x": 0})
+
+
+def chart(
+    *panels: Panel,
+    model: Model = _NO_MODEL,
+    values: Recipe | None = None,
+    initial: Recipe | None = None,
+    until: Formula = 1,
+    start: Formula = 0,
+    points: int = 300,
+) -> Chart:
+    """A still figure of the same panels. A Plot of given numbers needs no model."""
+    return Explorer(
+        model, values=values, initial=initial or {}, until=until, panels=panels,
+        summary=False, start=start, points=points,
+    ).figure  # fmt: skip

@@ -1,0 +1,158 @@
+"""From the sliders' positions to everything that the panels draw. No widgets here."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..errors import EpiError, unknown
+from ..formula import Formula, compile_formulas, names_in, parse, symbol
+from ..model import Model
+from ..roots import field_of
+from ..schedules import Schedule, Value, combine, finite, value_at
+from ..simulation import NEW_INFECTIONS, Run, integrate
+from ..stability import Equilibria, at_rest
+from ..threshold import r0
+
+Settings = Mapping[str, Any]
+Recipe = Mapping[str, Formula | Schedule] | Callable[[Settings], Mapping[str, Any]]
+TOLERANCE = 1e-8  # far finer than a readout's three digits
+
+
+@lru_cache(maxsize=512)
+def _compiled(formula: str | sp.Expr, module: str) -> tuple[list[str], Callable[..., Any]]:
+    expression = parse(formula)
+    names = sorted(names_in(expression))
+    return names, compile_formulas([symbol(name) for name in names], expression, module)
+
+
+def evaluate(formula: Any, known: Mapping[str, Any], module: str = "math") -> Any:
+    """A formula's value. With the math module, it is a schedule if one of its symbols is."""
+    if not isinstance(formula, str | sp.Expr):
+        return formula
+    names, function = _compiled(formula, module)
+    for name in names:
+        if name not in known:
+            raise unknown(name, "slider or value", known)
+    try:
+        return combine(function, [known[name] for name in names])
+    except (ArithmeticError, ValueError):
+        used = ", ".join(f"{name} = {known[name]}" for name in names)
+        raise EpiError(f"{formula} is undefined for {used}. Move a slider back.") from None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """How a model's values, initial state and times follow from the sliders."""
+
+    model: Model
+    values: Recipe
+    initial: Recipe
+    start: Formula
+    until: Formula
+    points: int
+
+    def resolve(self, settings: Settings) -> dict[str, Any]:
+        """The sliders, and after them each value in turn: a formula may use those before it."""
+        known = dict(settings)
+        recipe = self.values(settings) if callable(self.values) else self.values
+        for name, formula in recipe.items():
+            known[name] = evaluate(formula, known)
+        return known
+
+
+class Frame:
+    """One position of the sliders. `frame["kappa"]` is a slider or a value that follows."""
+
+    def __init__(
+        self, scenario: Scenario, settings: Settings, clicks: Sequence[Mapping[str, float]] = ()
+    ) -> None:
+        self.model, self.settings = scenario.model, dict(settings)
+        self._scenario, self._clicks = scenario, clicks
+        self._known = scenario.resolve(settings)
+        self.values = {n: self._known[n] for n in self.model.parameters if n in self._known}
+        self.values = self.model._values(self.values, self.model._rate_parameters)
+        recipe = scenario.initial(settings) if callable(scenario.initial) else scenario.initial
+        self.initial = {name: self._number(formula) for name, formula in recipe.items()}
+        start, end = self._number(scenario.start), self._number(scenario.until)
+        if end <= start:
+            raise EpiError(
+                f"The run ends at {end:g}, not after its start at {start:g}. Let it run longer."
+            )
+        # Both sides of each break are drawn, so that a jump looks like one.
+        breaks = [t for v in self._known.values() if isinstance(v, Schedule) for t in v.breaks]
+        sides = [s for t in breaks for s in (t - 1e-9 * (end - start), t) if start < s < end]
+        self.t = np.union1d(np.linspace(start, end, scenario.points), sides)
+
+    def __getitem__(self, name: str) -> Any:
+        return evaluate(name, self._known)
+
+    def _number(self, formula: Any) -> float:
+        return finite(value_at(evaluate(formula, self._known), -math.inf), str(formula))
+
+    def values_at(self, t: float) -> dict[str, float]:
+        return {name: value_at(value, t) for name, value in self.values.items()}
+
+    def _solve(self, values: Mapping[str, Value], initial: Mapping[str, float]) -> Run:
+        count = [NEW_INFECTIONS] if any(self.model.new_infections.values()) else []
+        return integrate(self.model, values, initial, self.t, count, TOLERANCE)
+
+    @cached_property
+    def run(self) -> Run:
+        """The solution, with run["new infections"] counting the cases since the start."""
+        return self._solve(self.values, self.initial)
+
+    @cached_property
+    def baseline(self) -> Run:
+        """The solution if every schedule kept its first value: no intervention."""
+        return self._solve(self.values_at(-math.inf), self.initial)
+
+    @cached_property
+    def clicked(self) -> list[Run]:
+        return [self._solve(self.values, initial) for initial in self._clicks]
+
+    def series(self, formula: Formula, run: Run | None = None) -> np.ndarray:
+        """A formula in the compartments, values, sliders and t, at each time of a run."""
+        run = run or self.run
+        if formula in run.series:
+            return run[str(formula)]
+        known: dict[str, Any] = {**self._known, **run.series, "t": run.t}
+        if formula in self.model.threshold and formula not in known:
+            formula = self.model.threshold[str(formula)]
+        for name in _compiled(formula, "numpy")[0]:
+            if isinstance(value := known.get(name), Schedule):
+                times = (
+                    np.full(len(run.t), -math.inf) if run is vars(self).get("baseline") else run.t
+                )
+                known[name] = np.array([value(t) for t in times.tolist()])
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(evaluate(formula, known, "numpy"), run.t.shape)
+
+    def threshold(self, t: float) -> float | None:
+        """The model's threshold, or else its R0, with the values at time t. None if it has neither."""
+        values = self.values_at(t)
+        try:
+            for formula in self.model.threshold.values():
+                return float(evaluate(formula, values))
+            return r0(self.model, values)
+        except EpiError:
+            return None
+
+    @cached_property
+    def _row(self) -> list[float]:
+        """The values at the last time, and the conserved totals: what fixes the equilibria."""
+        values = self.values_at(self.t[-1])
+        totals = field_of(self.model).laws @ self.model._state(self.initial)
+        return [*(values.get(name, 0.0) for name in self.model.parameters), *totals]
+
+    @cached_property
+    def equilibria(self) -> Equilibria:
+        """The equilibria for the values at the last time. A seasonal model has none."""
+        if self.model._seasonal:
+            return Equilibria()
+        count = len(self.model.parameters)
+        return at_rest(self.model, self._row[:count], self._row[count:])

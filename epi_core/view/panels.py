@@ -1,0 +1,176 @@
+"""A panel says what to draw for a frame, as plain data. Here: curves against an axis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import EpiError, unknown
+from ..formula import Formula
+from ..notation import label
+from .frame import Frame
+from .style import COLOURS, STYLES, caption, colour_of, nth_colour
+
+# Each end is a number, a formula in the sliders, or None to follow the curves.
+Limits = tuple[Formula | None, Formula | None]
+GAP = [np.nan]
+
+
+class Mark(NamedTuple):
+    """Something drawn. NaN separates its pieces, so that many lines are one artist."""
+
+    label: str
+    x: Any
+    y: Any
+    style: str = "line"
+    colour: str = "black"
+    legend: bool = True
+    scenery: bool = False  # not a result: it sets no limits, and is neither pinned nor saved
+
+
+class Axis(NamedTuple):
+    label: str
+    low: float | None = None
+    high: float | None = None
+    log: bool = False
+
+
+# Gives the two axes their final limits, once the marks that must fit are known.
+Settle = Callable[[Axis, Axis, Sequence[Mark]], tuple[Axis, Axis]]
+
+
+class Panel:
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        raise NotImplementedError
+
+
+def joined(pieces: Sequence[Any]) -> np.ndarray:
+    return np.concatenate([part for piece in pieces for part in (piece, GAP)] or [[]])
+
+
+def axis(frame: Frame, text: str, limits: Limits, log: bool | str) -> Axis:
+    low, high = (None if end is None else frame._number(end) for end in limits)
+    is_log = bool(frame[log] if isinstance(log, str) else log)
+    return Axis(text, None if is_log and low is not None and low <= 0 else low, high, is_log)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`data` is (x, y), or a function from a frame to that. An "area" takes (x, low, high).
+
+    Styles: line, thin, dashed, dotted, points, rings, crosses, area.
+    Colours: red, blue, green, orange, purple, sky, black, grey.
+    """
+
+    label: str
+    data: Sequence[Any] | Callable[[Frame], Sequence[Any]]
+    style: str = "line"
+    colour: str = ""
+
+    def __post_init__(self) -> None:
+        if self.style not in STYLES:
+            raise unknown(self.style, "style", STYLES)
+        if self.colour and self.colour not in COLOURS:
+            raise unknown(self.colour, "colour", COLOURS)
+
+    def _mark(self, frame: Frame, index: int) -> Mark:
+        parts = self.data(frame) if callable(self.data) else self.data
+        try:
+            x, *ys = np.broadcast_arrays(
+                *[np.atleast_1d(np.asarray(p, dtype=float)) for p in parts]
+            )
+            (y,) = [np.concatenate((ys[0], ys[1][::-1]))] if self.style == "area" else ys
+        except (ValueError, TypeError, IndexError):
+            raise EpiError(
+                f"The curve {self.label!r} needs numbers (x, y) of one length; an area (x, low, high)."
+            ) from None
+        if self.style == "area":
+            x = np.concatenate((x, x[::-1]))
+        return Mark(
+            self.label, x, y, self.style, self.colour or nth_colour(index), bool(self.label)
+        )
+
+
+class Plot(Panel):
+    """Any curves. `logx` and `logy` are True, False, or the name of a Choice that switches."""
+
+    def __init__(
+        self,
+        *curves: Curve,
+        xlabel: str,
+        ylabel: str,
+        xlim: Limits = (None, None),
+        ylim: Limits = (0, None),
+        logx: bool | str = False,
+        logy: bool | str = False,
+    ) -> None:
+        self._curves = curves
+        self._axes = (xlabel, xlim, logx), (ylabel, ylim, logy)
+
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        marks = [curve._mark(frame, index) for index, curve in enumerate(self._curves)]
+        settle(axis(frame, *self._axes[0]), axis(frame, *self._axes[1]), marks)
+        return marks
+
+
+class TimeSeries(Panel):
+    """Compartments against time (all, by default), or {label: formula}, and further curves.
+
+    `baseline` adds the run without intervention; `level` rules a line, such as a threshold of 1.
+    """
+
+    def __init__(
+        self,
+        show: Sequence[str] | Mapping[str, Formula] | None = None,
+        *,
+        curves: Sequence[Curve] = (),
+        baseline: bool = False,
+        level: Formula | None = None,
+        xlabel: str = "",
+        ylabel: str = "",
+        xlim: Limits | None = None,
+        ylim: Limits = (0, None),
+        logy: bool | str = False,
+    ) -> None:
+        self._show = [show] if isinstance(show, str) else show
+        self._curves, self._baseline, self._level = curves, baseline, level
+        self._xlabel, self._ylabel, self._xlim, self._ylim, self._logy = (
+            xlabel,
+            ylabel,
+            xlim,
+            ylim,
+            logy,
+        )
+
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        model, t = frame.model, frame.t
+        show = model.compartments if self._show is None else self._show
+        if not isinstance(show, Mapping):
+            show = {caption(model, name, with_unit=False): name for name in show}
+        marks = []
+        for index, (text, formula) in enumerate(show.items()):
+            is_compartment = formula in model.equations
+            colour = colour_of(model, str(formula)) if is_compartment else nth_colour(index)
+            marks.append(Mark(text, t, frame.series(formula), "line", colour))
+            if self._baseline:
+                y = frame.series(formula, frame.baseline)
+                marks.append(Mark(f"{text}, no intervention", t, y, "dashed", colour, False))
+            for number, run in enumerate(frame.clicked, start=1):
+                y = frame.series(formula, run)
+                marks.append(Mark(f"{text}, click {number}", t, y, "thin", colour, False))
+        if self._baseline:
+            marks.append(Mark("no intervention", [], [], "dashed", "grey", scenery=True))
+        marks += [curve._mark(frame, len(show) + i) for i, curve in enumerate(self._curves)]
+
+        units = {model.meanings.get(str(formula), ("", ""))[1] for formula in show.values()}
+        names = ", ".join(label(str(formula)) for formula in list(show.values())[:6])
+        ylabel = self._ylabel or names + (
+            f" ({min(units)})" if len(units) == 1 and any(units) else ""
+        )
+        x = axis(frame, self._xlabel or caption(model, "t"), self._xlim or (t[0], t[-1]), False)
+        x, _ = settle(x, axis(frame, ylabel, self._ylim, self._logy), marks)
+        if self._level is not None:
+            height = [frame._number(self._level)] * 2
+            marks.insert(0, Mark("", [x.low, x.high], height, "dotted", "grey", False, True))
+        return marks

@@ -1,0 +1,227 @@
+"""The phase portrait: direction field, nullclines, trajectories and equilibria."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from contourpy import contour_generator  # the library behind matplotlib's contours
+
+from ..errors import EpiError, unknown
+from ..formula import Formula, names_in, symbol
+from ..model import Model
+from ..notation import label
+from ..roots import conserved
+from ..schedules import value_at
+from ..simulation import integrate
+from ..stability import rests_on_a_line
+from .frame import Frame, evaluate
+from .panels import Axis, Curve, Limits, Mark, Panel, Settle, axis, joined
+from .style import STABILITY, caption, colour_of
+
+ARROWS = 15  # along each axis
+GRID = 41
+
+
+class Plane:
+    """What two compartments determine of a model."""
+
+    def __init__(self, model: Model, x: str, y: str) -> None:
+        for name in (x, y):
+            if name not in model.equations:
+                raise unknown(name, "compartment", model.equations)
+        if x == y:
+            raise EpiError(f"A phase portrait needs two different compartments, not {x} twice.")
+        # Of each conserved total, the last compartment outside the plane takes up the rest.
+        self.totals: dict[str, sp.Expr] = {}
+        self.rest: dict[str, sp.Expr] = {}
+        for index, law in enumerate(conserved(model)):
+            weights = {name: w for name, w in zip(model.equations, law, strict=True) if w}
+            if hidden := [name for name in weights if name not in (x, y, *self.rest)]:
+                total = sum(w * symbol(name) for name, w in weights.items())
+                self.totals[f"total_{index}_"] = total
+                gap = (symbol(f"total_{index}_") - total) / weights[hidden[-1]]
+                self.rest[hidden[-1]] = symbol(hidden[-1]) + gap
+        rest = {symbol(name): formula for name, formula in self.rest.items()}
+        self.rates = [model.equations[name].xreplace(rest) for name in (x, y)]
+        # If other compartments or the time steer the two, a point has no single arrow.
+        self.closed = not names_in(*self.rates) & ({*model.equations, "t"} - {x, y})
+        # Factor by factor, so that nullclines which cross are drawn crossing.
+        tops = [
+            sp.Mul.make_args(sp.fraction(sp.factor(rate))[0]) for rate in self.rates if self.closed
+        ]
+        self.nullclines = [
+            [f.as_base_exp()[0] if f.is_Pow else f for f in top if names_in(f) & {x, y}]
+            for top in tops
+        ]
+        self.on_a_line = rests_on_a_line(model)
+
+
+plane_of = lru_cache(maxsize=64)(Plane)
+
+
+def along(scale: Axis, fraction: Any) -> Any:
+    """The value that lies this fraction of the way along an axis."""
+    assert scale.low is not None and scale.high is not None
+    if scale.log:
+        return scale.low * (scale.high / scale.low) ** fraction
+    return scale.low + (scale.high - scale.low) * fraction
+
+
+class PhasePortrait(Panel):
+    """The plane of two compartments, for the values at the end of the run.
+
+    `starts` are points (x, y) for further trajectories. `regions` shades and signs the areas
+    between the nullclines, `levels` draws level sets of {label: formula}, and the plane is used
+    only where the formula `inside` is 0 or more.
+    """
+
+    def __init__(
+        self,
+        x: str,
+        y: str,
+        *,
+        xlim: Limits = (0, None),
+        ylim: Limits = (0, None),
+        logy: bool | str = False,
+        starts: Sequence[tuple[Formula, Formula]] = (),
+        baseline: bool = False,
+        regions: bool = False,
+        levels: Mapping[str, Formula] | None = None,
+        inside: Formula | None = None,
+        curves: Sequence[Curve] = (),
+    ) -> None:
+        self._x, self._y, self._xlim, self._ylim, self._logy = x, y, xlim, ylim, logy
+        self._starts, self._baseline, self._regions = starts, baseline, regions
+        self._levels, self._inside, self._curves = levels or {}, inside, curves
+
+    def _at(self, frame: Frame, x: Any, y: Any) -> dict[str, Any]:
+        """Every name's value at points of the plane."""
+        state = dict(zip(frame.model.equations, frame.model._state(frame.initial), strict=True))
+        totals = plane_of(frame.model, self._x, self._y).totals
+        known = {name: value_at(value, frame.t[-1]) for name, value in frame._known.items()}
+        known |= {name: evaluate(total, state) for name, total in totals.items()}
+        return known | state | {self._x: x, self._y: y}
+
+    def _allowed(self, frame: Frame, known: Mapping[str, Any]) -> Any:
+        plane = plane_of(frame.model, self._x, self._y)
+        bounds = [self._x, self._y, *plane.rest.values(), *([self._inside] if self._inside else [])]
+        slack = 1e-9 * sum(frame.initial.values())
+        return np.all(
+            [evaluate(bound, known, "numpy") + 0 * known[self._x] >= -slack for bound in bounds],
+            axis=0,
+        )
+
+    def state_at(self, frame: Frame, x: float, y: float) -> dict[str, float] | None:
+        """The initial state for a trajectory through a point; None where no population fits."""
+        known = self._at(frame, x, y)
+        if not self._allowed(frame, known):
+            return None
+        rest = plane_of(frame.model, self._x, self._y).rest
+        return {n: max(evaluate(rest.get(n, n), known), 0) for n in frame.model.equations}
+
+    def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
+        model, x, y = frame.model, self._x, self._y
+        plane = plane_of(model, x, y)
+        results = [Mark("this run", frame.run[x], frame.run[y])]
+        if self._baseline:
+            results.append(
+                Mark("no intervention", frame.baseline[x], frame.baseline[y], "dashed", "grey")
+            )
+        for number, run in enumerate(frame.clicked, start=1):
+            results.append(Mark(f"click {number}", run[x], run[y], "line", "purple", False))
+        results += [curve._mark(frame, index + 2) for index, curve in enumerate(self._curves)]
+        firsts = [[run[name][0] for run in (frame.run, *frame.clicked)] for name in (x, y)]
+        results.append(Mark("", firsts[0], firsts[1], "start", "black", False, True))
+        if not plane.on_a_line and not model._seasonal:
+            for stable, word in STABILITY.items():
+                states = [e.state for e in frame.equilibria if e.stable is stable]
+                results.append(Mark(word, [s[x] for s in states], [s[y] for s in states], word))
+
+        across, up = settle(
+            axis(frame, caption(model, x), self._xlim, False),
+            axis(frame, caption(model, y), self._ylim, self._logy),
+            results,
+        )
+        with np.errstate(all="ignore"):
+            scenery = self._contours(frame, plane, across, up)
+            if plane.closed:
+                scenery.insert(0, self._arrows(frame, plane, across, up))
+        return [*scenery, *self._trajectories(frame), *results]
+
+    def _trajectories(self, frame: Frame) -> list[Mark]:
+        # Motion is fastest at the start, so the points are closest there.
+        times = frame.t[0] + (frame.t[-1] - frame.t[0]) * np.linspace(0, 1, len(frame.t) // 3) ** 2
+        values = frame.values if frame.model._seasonal else frame.values_at(frame.t[-1])
+        states = [self.state_at(frame, *map(frame._number, start)) for start in self._starts]
+        runs = [integrate(frame.model, values, s, times, tolerance=1e-5) for s in states if s]
+        xs, ys = (joined([run[name] for run in runs]) for name in (self._x, self._y))
+        return [Mark("other starts", xs, ys, "thin", "grey", False, True)]
+
+    def _arrows(self, frame: Frame, plane: Plane, across: Axis, up: Axis) -> Mark:
+        """Arrows of one length, built as complex numbers in the unit square."""
+        centres = (np.arange(ARROWS) + 0.5) / ARROWS
+        points = (centres + 1j * centres[:, None]).ravel()
+        known = self._at(frame, along(across, points.real), along(up, points.imag))
+        speeds = [
+            evaluate(rate, known, "numpy") / (along(scale, part + 1e-6) - along(scale, part))
+            for rate, scale, part in zip(
+                plane.rates, (across, up), (points.real, points.imag), strict=True
+            )
+        ]
+        heading = speeds[0] + 1j * speeds[1]
+        moving = np.isfinite(heading) & (heading != 0) & self._allowed(frame, known)
+        heading = heading[moving] / np.abs(heading[moving])
+        shape = np.array([-1, 1, 0.2 + 0.45j, np.nan, 0.2 - 0.45j, 1, np.nan]) * 0.3 / ARROWS
+        line = (points[moving, None] + heading[:, None] * shape).ravel()
+        return Mark(
+            "", along(across, line.real), along(up, line.imag), "arrows", "grey", False, True
+        )
+
+    def _contours(self, frame: Frame, plane: Plane, across: Axis, up: Axis) -> list[Mark]:
+        # The grid starts a hair inside the axes' corner or outside it, never on a nullcline.
+        fractions = np.linspace(-1e-10, 1, GRID)
+        X, Y = np.meshgrid(along(across, fractions), along(up, fractions))
+        known = self._at(frame, X, Y)
+        outside = ~self._allowed(frame, known)
+
+        def surface(formula: Formula) -> np.ndarray:
+            height = evaluate(formula, known, "numpy") + 0 * X
+            return np.ma.masked_array(height, outside | ~np.isfinite(height))
+
+        def mark(text: str, lines: list[Any], style: str, colour: str) -> Mark:
+            xs, ys = (joined([line[:, i] for line in lines]) for i in (0, 1))
+            return Mark(text, xs, ys, style, colour, scenery=True)
+
+        marks = []
+        if self._regions and plane.closed:
+            rates = [surface(rate) / np.abs(surface(rate)).max() for rate in plane.rates]
+            arrows = zip(
+                product((1, -1), repeat=2),
+                "↗↘↖↙",
+                ("orange", "sky", "purple", "green"),
+                strict=True,
+            )
+            for (a, b), arrow, colour in arrows:
+                both = contour_generator(
+                    X, Y, np.ma.minimum(a * rates[0], b * rates[1]), quad_as_tri=True
+                )
+                text = f"{label(self._x)}′ {'>' if a > 0 else '<'} 0, {label(self._y)}′ {'>' if b > 0 else '<'} 0 {arrow}"
+                marks.append(mark(text, list(both.filled(0, 2)[0]), "area", colour))
+        for text, formula in self._levels.items():
+            height = surface(formula)
+            heights = (
+                np.quantile(height.compressed(), np.linspace(0.1, 0.95, 9) ** 2)
+                if height.count()
+                else []
+            )
+            generator = contour_generator(X, Y, height)
+            marks.append(
+                mark(text, [line for h in heights for line in generator.lines(h)], "thin", "green")
+            )
+        for name, factors in zip((self._x, self._y), plane.nullclines, strict=False):
+            lines = [line for f in factors for line in contour_generator(X, Y, surface(f)).lines(0)]
+            marks.append(mark(f"{label(name)}′ = 0", lines, "dashed", colour_of(frame.model, name)))
+        return marks

@@ -1,0 +1,111 @@
+"""The numbers and the verdict under the picture."""
+
+import html
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from ..notation import label, number
+from ..simulation import NEW_INFECTIONS
+from ..stability import rests_on_a_line
+from .frame import Frame
+
+VERDICT = "Verdict"
+_is_one_wave = lru_cache(maxsize=64)(rests_on_a_line)
+
+
+def summary(frame: Frame) -> dict[str, str]:
+    """The threshold, and where the run is heading."""
+    model, rows = frame.model, {}
+    before, after = frame.threshold(-math.inf), frame.threshold(frame.t[-1])
+    if before is not None and after is not None:
+        name = label(next(iter(model.threshold), "R0"))
+        first, last = _near_one(before), _near_one(after)
+        rows[f"Threshold {name}"] = last if first == last else f"{first} before, {last} after"
+    if model.infected and (model._seasonal or _is_one_wave(model)):
+        return rows | _course(frame)
+    return rows | _destination(frame)
+
+
+def _near_one(value: float) -> str:
+    """Enough digits to tell on which side of 1 it lies."""
+    gap = abs(value - 1)
+    return number(value, 3 if gap > 0.01 or gap < 1e-11 else 2 - math.floor(math.log10(gap)))
+
+
+def _destination(frame: Frame) -> dict[str, str]:
+    found = frame.equilibria
+    if not found:
+        return {"Equilibrium": "none", "Eigenvalues": "none", VERDICT: "No equilibrium was found."}
+    names = frame.model.compartments
+    last = np.array([frame.run[name][-1] for name in names])
+    stable = [e for e in found if e.stable]
+    shown = min(stable or found[-1:], key=lambda e: np.abs(last - list(e.state.values())).sum())
+    listed = names if len(names) <= 4 else (frame.model.infected or names)[:4]
+    state = ", ".join(f"{label(name)} = {number(shown.state[name])}" for name in listed)
+    roots = [z for z in shown.eigenvalues if z.imag >= 0]
+    spectrum = ", ".join(number(z).replace(" + ", " ± ") for z in roots[:3])
+
+    if len(stable) > 1:
+        verdict = "More than one equilibrium is stable: the start decides where a run ends."
+    elif not frame.model.infected:
+        verdict = (
+            f"The equilibrium shown is {shown.kind if shown.stable is None else 'a ' + shown.kind}."
+        )
+    elif stable and shown.endemic:
+        verdict = f"The infection persists: the endemic equilibrium is a {shown.kind}."
+    elif stable:
+        verdict = f"The infection dies out: the disease-free equilibrium is a {shown.kind}."
+    elif shown.stable is None:
+        verdict = "On the edge: an eigenvalue has real part 0, so linearisation gives no verdict."
+    else:
+        verdict = "No equilibrium is stable: the run may oscillate or grow for ever."
+    if frame.model.infected and not any(frame.run[name].any() for name in frame.model.infected):
+        verdict = "Nobody is infected, so nothing can spread. Start with some cases."
+    return {
+        "Equilibrium" + (" (numerical)" if shown.method == "numerical" else ""): state,
+        "Eigenvalues": spectrum + (", …" if len(roots) > 3 else ""),
+        VERDICT: verdict,
+    }
+
+
+def _course(frame: Frame) -> dict[str, str]:
+    run = frame.run
+    infected = np.sum([run[name] for name in frame.model.infected], axis=0)
+    peak, end = infected.argmax(), number(run.t[-1])
+    rows = {"Most infected at once": f"{number(infected[peak])} at t = {number(run.t[peak])}"}
+    if NEW_INFECTIONS in run.series:
+        rows[f"New infections up to t = {end}"] = number(run[NEW_INFECTIONS][-1])
+    if not infected.any():
+        verdict = "Nobody is infected, so nothing can spread. Start with some cases."
+    elif frame.model._seasonal:
+        verdict = "The rates change with time, so there is no equilibrium to settle at."
+    elif infected[-1] > 1e-3 * infected[peak] or infected[-1] > infected[-2]:
+        trend = "rising" if infected[-1] > infected[-2] else "not yet gone"
+        verdict = (
+            f"Still running at t = {end}, with infections {trend}: this is not the final size."
+        )
+    elif peak == 0:
+        verdict = "No epidemic: the number of infected only falls."
+    else:
+        verdict = f"The epidemic has run its course by t = {end}."
+    return rows | {VERDICT: verdict}
+
+
+def as_html(rows: Mapping[str, str], error: str) -> str:
+    """Room for two lines of verdict is always kept, so that the page does not jump."""
+    cells = "".join(
+        f'<div><span style="opacity:.75">{html.escape(name)}:</span> <b>{html.escape(text)}</b></div>'
+        for name, text in rows.items()
+        if name != VERDICT
+    )
+    message = html.escape(error or rows.get(VERDICT, ""))
+    alarm = "color:var(--jp-error-color1,#c00);" if error else ""
+    return (
+        '<div class="epi-readout" style="font-size:15px;line-height:21px;padding:6px 4px 0">'
+        f'<div style="{alarm}font-weight:600;height:42px;overflow:auto">{message}</div>'
+        '<div style="display:grid;column-gap:1em;'
+        f'grid-template-columns:repeat(auto-fill,minmax(min(100%,390px),1fr))">{cells}</div></div>'
+    )
