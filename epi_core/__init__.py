@@ -1,8 +1,10 @@
 """Compartment models, written once in SymPy. docs/api.md describes every call."""
 
 from . import derive
+from .cases import read_cases
 from .derivation import Derivation
 from .errors import EpiError
+from .fitting import fit
 from .model import Model
 from .roots import jacobian
 from .schedules import ramp, steps
@@ -16,9 +18,11 @@ __all__ = [
     "Model",
     "derive",
     "equilibria",
+    "fit",
     "jacobian",
     "r0",
     "ramp",
+    "read_cases",
     "simulate",
     "steps",
 ]

@@ -5,11 +5,13 @@ import numbers
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
-from .errors import EpiError
+from .errors import EpiError, unknown
+from .schedules import combine
 
 Formula = str | float | sp.Expr
 
@@ -192,3 +194,25 @@ def compile_formulas(arguments: list[Any], formulas: Any, module: str) -> Callab
         return sp.S(item).xreplace(safe)
 
     return sp.lambdify(rename(arguments), rename(formulas), module, cse=True, docstring_limit=0)
+
+
+@lru_cache(maxsize=512)
+def compiled(formula: str | sp.Expr, module: str) -> tuple[list[str], Callable[..., Any]]:
+    expression = parse(formula)
+    names = sorted(names_in(expression))
+    return names, compile_formulas([symbol(name) for name in names], expression, module)
+
+
+def evaluate(formula: Any, known: Mapping[str, Any], module: str = "math") -> Any:
+    """A formula's value. With the math module, it is a schedule if one of its symbols is."""
+    if not isinstance(formula, str | sp.Expr):
+        return formula
+    names, function = compiled(formula, module)
+    for name in names:
+        if name not in known:
+            raise unknown(name, "value", known)
+    try:
+        return combine(function, [known[name] for name in names])
+    except (ArithmeticError, ValueError):
+        used = ", ".join(f"{name} = {known[name]}" for name in names)
+        raise EpiError(f"{formula} is undefined for {used}. Choose other values.") from None

@@ -204,7 +204,7 @@ class Model:
 
     def _values(self, values: Any, needed: Iterable[str]) -> dict[str, Value]:
         """The user's parameter values, checked against the model's names."""
-        given = _by_name(values, "values", '{"beta": 0.3}')
+        given = by_name(values, "values", '{"beta": 0.3}')
         missing = [name for name in needed if name not in given]
         extra = [name for name in given if name not in self.parameters]
         if "pi" in extra:
@@ -224,7 +224,7 @@ class Model:
 
     def _state(self, initial: Any) -> list[float]:
         """The user's initial state in the model's order; omitted compartments are 0."""
-        given = _by_name(initial, "initial", '{"S": 999, "I": 1}')
+        given = by_name(initial, "initial", '{"S": 999, "I": 1}')
         for name, value in given.items():
             if name not in self.equations:
                 raise unknown(name, "compartment", self.equations)
@@ -265,7 +265,7 @@ def _check_size(items: Any, what: str, limit: int, example: str) -> None:
         raise EpiError(f"A model has at most {limit} {what}, not {len(items)}. Merge some groups.")
 
 
-def _by_name(items: Any, what: str, example: str) -> dict[str, Any]:
+def by_name(items: Any, what: str, example: str) -> dict[str, Any]:
     if not isinstance(items, Mapping):
         raise EpiError(f"Give {what} as a dictionary, such as {example}.")
     return {str(key): value for key, value in items.items()}
@@ -284,7 +284,7 @@ def _read(where: str, formula: Formula) -> sp.Expr:
 
 
 def _read_all(formulas: Mapping[str, Formula] | None) -> dict[str, sp.Expr]:
-    given = _by_name(formulas or {}, "names and formulas", '{"S": "N"}')
+    given = by_name(formulas or {}, "names and formulas", '{"S": "N"}')
     return {symbol(name).name: _read(name, formula) for name, formula in given.items()}
 
 

@@ -5,7 +5,7 @@ are meant) and `series` (one count for each time). `cells` and `times` know how 
 times are spelled.
 """
 
-from epi_core.cases.series import read_cases
-from epi_core.cases.times import elapsed
+from .series import read_cases
+from .times import elapsed
 
 __all__ = ["elapsed", "read_cases"]

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from epi_core.errors import EpiError, unknown
+from ..errors import EpiError, unknown
 
 MISSING = {"", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "k.a.", "n.a."}
 MISSING |= {".", "..", "...", "-", "--", "–", "—", ":", "?", "x"}

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epi_core.cases.cells import MISSING, key, plain, readings
-from epi_core.cases.grid import Row
-from epi_core.cases.table import TOTAL, Table
-from epi_core.cases.times import MONTHS, stamp, unit_of
-from epi_core.errors import EpiError, unknown
+from ..errors import EpiError, unknown
+from .cells import MISSING, key, plain, readings
+from .grid import Row
+from .table import TOTAL, Table
+from .times import MONTHS, stamp, unit_of
 
 
 class Entry(NamedTuple):

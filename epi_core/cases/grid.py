@@ -12,9 +12,9 @@ from datetime import date
 from itertools import islice
 from typing import Any, BinaryIO, NamedTuple
 
-from epi_core.cases.cells import Stored, find
-from epi_core.cases.times import stamp
-from epi_core.errors import EpiError
+from ..errors import EpiError
+from .cells import Stored, find
+from .times import stamp
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED = 100_000_000

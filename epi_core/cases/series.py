@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from epi_core.cases.cells import MISSING, plain, read_numbers, readings
-from epi_core.cases.entries import Entry, long_entries, wide_entries
-from epi_core.cases.grid import Row, Source, read_sheets
-from epi_core.cases.table import Table, find_table
-from epi_core.cases.times import elapsed, read_times, stamp, unit_of
-from epi_core.errors import EpiError
+from ..errors import EpiError
+from .cells import MISSING, plain, read_numbers, readings
+from .entries import Entry, long_entries, wide_entries
+from .grid import Row, Source, read_sheets
+from .table import Table, find_table
+from .times import elapsed, read_times, stamp, unit_of
 
 PERIODS = ("day", "week", "month", "quarter", "year", "number")
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from epi_core.cases.cells import find, key, readings
-from epi_core.cases.grid import MAX_CELLS, Row, check_size
-from epi_core.cases.times import stamp, unit_of
-from epi_core.errors import EpiError, unknown
+from ..errors import EpiError, unknown
+from .cells import find, key, readings
+from .grid import MAX_CELLS, Row, check_size
+from .times import stamp, unit_of
 
 MAX_TITLE_ROWS = 1000
 TOTAL = re.compile(

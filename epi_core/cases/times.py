@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epi_core.cases.cells import plain, read_numbers, readings
-from epi_core.errors import EpiError
+from ..errors import EpiError
+from .cells import plain, read_numbers, readings
 
 UNITS = {
     "week": "weeks?|wk|wochen?|kw|cw|semaine|semana|vecka",

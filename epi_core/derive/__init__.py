@@ -3,5 +3,6 @@
 from .local import stability
 from .regions import invariance, lyapunov
 from .rest import equilibria, r0
+from .textbook import sir, sis
 
-__all__ = ["equilibria", "invariance", "lyapunov", "r0", "stability"]
+__all__ = ["equilibria", "invariance", "lyapunov", "r0", "sir", "sis", "stability"]

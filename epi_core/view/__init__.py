@@ -5,6 +5,7 @@ from .branches import Bifurcation, Eigenvalues
 from .controls import Choice, Slider
 from .diagram import flow_diagram
 from .explorer import Explorer, chart
+from .fits import fit_chart, profile_chart
 from .panels import Curve, Plot, TimeSeries
 from .phase import PhasePortrait
 
@@ -20,5 +21,7 @@ __all__ = [
     "TimeSeries",
     "chart",
     "explore",
+    "fit_chart",
     "flow_diagram",
+    "profile_chart",
 ]

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
-from ..errors import EpiError, unknown
-from ..formula import Formula, compile_formulas, names_in, parse, symbol
+from ..errors import EpiError
+from ..formula import Formula, compiled, evaluate
 from ..model import Model
 from ..roots import field_of
-from ..schedules import Schedule, Value, combine, finite, value_at
+from ..schedules import Schedule, Value, finite, value_at
 from ..simulation import NEW_INFECTIONS, Run, integrate
 from ..stability import Equilibria, at_rest
 from ..threshold import r0
@@ -21,28 +20,6 @@ from ..threshold import r0
 Settings = Mapping[str, Any]
 Recipe = Mapping[str, Formula | Schedule] | Callable[[Settings], Mapping[str, Any]]
 TOLERANCE = 1e-8  # far finer than a readout's three digits
-
-
-@lru_cache(maxsize=512)
-def _compiled(formula: str | sp.Expr, module: str) -> tuple[list[str], Callable[..., Any]]:
-    expression = parse(formula)
-    names = sorted(names_in(expression))
-    return names, compile_formulas([symbol(name) for name in names], expression, module)
-
-
-def evaluate(formula: Any, known: Mapping[str, Any], module: str = "math") -> Any:
-    """A formula's value. With the math module, it is a schedule if one of its symbols is."""
-    if not isinstance(formula, str | sp.Expr):
-        return formula
-    names, function = _compiled(formula, module)
-    for name in names:
-        if name not in known:
-            raise unknown(name, "slider or value", known)
-    try:
-        return combine(function, [known[name] for name in names])
-    except (ArithmeticError, ValueError):
-        used = ", ".join(f"{name} = {known[name]}" for name in names)
-        raise EpiError(f"{formula} is undefined for {used}. Move a slider back.") from None
 
 
 @dataclass(frozen=True)
@@ -123,7 +100,7 @@ class Frame:
         known: dict[str, Any] = {**self._known, **run.series, "t": run.t}
         if formula in self.model.threshold and formula not in known:
             formula = self.model.threshold[str(formula)]
-        for name in _compiled(formula, "numpy")[0]:
+        for name in compiled(formula, "numpy")[0]:
             if isinstance(value := known.get(name), Schedule):
                 times = (
                     np.full(len(run.t), -math.inf) if run is vars(self).get("baseline") else run.t

@@ -10,14 +10,14 @@ import sympy as sp
 from contourpy import contour_generator  # the library behind matplotlib's contours
 
 from ..errors import EpiError, unknown
-from ..formula import Formula, names_in, symbol
+from ..formula import Formula, evaluate, names_in, symbol
 from ..model import Model
 from ..notation import label
 from ..roots import conserved
 from ..schedules import value_at
 from ..simulation import integrate
 from ..stability import rests_on_a_line
-from .frame import Frame, evaluate
+from .frame import Frame
 from .panels import Axis, Curve, Limits, Mark, Panel, Settle, axis, joined
 from .style import STABILITY, caption, colour_of
 

@@ -1,0 +1,24 @@
+# For conda and Binder. The list follows pyproject.toml, and a test keeps the two in step.
+name: epi-notebooks
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - contourpy>=1.2
+  - ipyevents>=2.0.2
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10
+  - scipy>=1.13
+  - sympy>=1.13
+  - tqdm>=4.66
+  - voila>=0.5.8
+  - pip
+  - pip:
+      - ziamath>=0.12
+      - -e .

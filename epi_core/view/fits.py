@@ -1,0 +1,60 @@
+"""Pictures of a fit: the curve with its forecast band, the residuals, and a profile."""
+
+import numpy as np
+
+from ..fitting.profile import Profile
+from ..fitting.result import Fit
+from ..notation import label
+from ..schedules import finite
+from .explorer import chart
+from .panels import Curve, Plot
+from .style import Chart
+
+
+def fit_chart(
+    result: Fit, until: float | None = None, *, xlabel: str = "time", ylabel: str = "count"
+) -> Chart:
+    """The data, the best curve and its 95% band up to the time `until`, beside the residuals."""
+    t, last = result.times, result.times[-1]
+    until = last if until is None else max(finite(until, "until"), last)
+    if result._problem.per_interval:  # such counts are only comparable over equal intervals
+        step = max(float(np.median(np.diff(np.union1d(0, t)))), (until - last) / 10_000)
+        ahead = np.concatenate((t[t > 0], np.arange(last + step, until + step / 2, step)))
+    else:
+        ahead = np.linspace(0, until, 200)
+    curves = [
+        Curve("best fit", (ahead, result.predict(ahead)), colour="red"),
+        Curve("data", (t, result.counts), "points", "black"),
+    ]
+    top = max(np.nanmax(result.counts), result.predict(ahead).max())
+    if np.isfinite(result._limit):
+        band = result.forecast(ahead)
+        curves.insert(0, Curve("95% band", (ahead, band.low, band.high), "area", "red"))
+        top = max(top, min(band.high.max(), 4 * top))  # a vast band must not flatten the data
+    reach = 1.1 * np.nanmax(abs(result.residuals)) or 1
+    scale = result._problem.scale
+    return chart(
+        Plot(*curves, xlabel=xlabel, ylabel=ylabel, xlim=(0, until), ylim=(0, 1.05 * top)),
+        Plot(
+            Curve("", ([0, last], [0, 0]), "dotted", "grey"),
+            Curve("residual", (t, result.residuals), "points", "blue"),
+            xlabel=xlabel,
+            ylabel="data − fit" + f" ({scale} scale)" * (scale != "linear"),
+            xlim=(0, last),
+            ylim=(-reach, reach),
+        ),
+    )
+
+
+def profile_chart(profile: Profile) -> Chart:
+    """The values whose least sum of squares lies under the dashed line fit the data."""
+    x = profile.values
+    return chart(
+        Plot(
+            Curve("best fit with this value held", (x, profile.sse), colour="blue"),
+            Curve("95% limit", (x[[0, -1]], profile.limit), "dashed", "red"),
+            xlabel=label(profile.name),
+            ylabel="sum of squares",
+            logx=bool(x[-1] > 30 * x[0] > 0),
+        )
+    )
