@@ -50,13 +50,13 @@ class Derivation:
         return self._line(rf"\qquad = {self._written(right)}", reason)
 
     def sign(self, relation: str, reason: str = "", *, assume: Sequence[str] = ()) -> Self:
-        """State that the last line is ">", ">=", "<", "<=" or "=" zero, under further conditions."""
+        """State that the last line is ">", ">=", "<", "<=" or "=" zero, under more conditions."""
         if relation not in SIGNS:
             raise EpiError(f"{relation!r} is no relation. Use one of {', '.join(SIGNS)}.")
         further = [condition(text) for text in assume]
         conditions = list({c.symbol: c for c in self._assumed + further}.values())
         last = self._previous()
-        found = sign(self._value(last, keep=conditions), conditions)
+        found = sign(self._value(last, keep=conditions), self._ranges(conditions))
         if found is None or not SIGNS[found] <= SIGNS[relation]:
             outcome = f"SymPy finds {found} 0" if found else "its sign cannot be decided"
             raise EpiError(
@@ -103,6 +103,10 @@ class Derivation:
             expression = expression.xreplace(names)
         return expression
 
+    def _ranges(self, conditions: Sequence[Condition]) -> list[Condition]:
+        """The conditions, with the names in their bounds spelled out as they are in the steps."""
+        return [c._replace(cases=[self._spell(x, conditions) for x in c.cases]) for c in conditions]
+
     def _value(self, formula: Formula, keep: Sequence[Condition] = ()) -> sp.Expr:
         return self._spell(self._read(formula), keep)
 
@@ -111,7 +115,7 @@ class Derivation:
         plain = [c for c in self._assumed if c.symbol.name not in self._names]
         if not is_zero(difference, plain):
             kept = self._value(left, self._assumed) - self._value(right, self._assumed)
-            if kept == difference or not is_zero(kept, self._assumed):
+            if kept == difference or not is_zero(kept, self._ranges(self._assumed)):
                 gap = sp.factor(difference) if sp.count_ops(difference) < 60 else "a long formula"
                 raise EpiError(
                     f"The step {left} = {right} does not check: left minus right is {gap}, which "

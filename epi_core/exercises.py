@@ -100,9 +100,7 @@ class Number(Exercise):
             given = given.item()
         is_real = isinstance(given, numbers.Real) or getattr(given, "is_real", False)
         if isinstance(given, bool) or not is_real or not abs(given) < 1e300:
-            raise EpiError(
-                "Give one finite number, such as 0.25 or 1/4, with a point for decimals."
-            )
+            raise EpiError("Give one finite number, such as 0.25 or 1/4, with a decimal point.")
         return float(given)
 
     def _same(self, given: float, expected: Any) -> bool:
@@ -223,10 +221,7 @@ class Exercises:
         if more:
             return Verdict(None, "Give one answer. Write 0.25 and 12000, without commas.")
         parts = list(answer.values()) if isinstance(answer, Mapping) else [answer]
-        if any(
-            part is ... or part is None or (isinstance(part, str) and part.strip() in ("", "..."))
-            for part in parts
-        ):
+        if any(str(part).strip() in ("Ellipsis", "None", "...", "") for part in parts):
             return Verdict(None, "Put your answer in place of the dots, and press Shift+Enter.")
         try:
             return self.exercises[number].check(answer)

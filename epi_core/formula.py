@@ -6,14 +6,14 @@ import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from .errors import EpiError, unknown
 from .schedules import combine
 
-Formula = str | float | sp.Expr
+Formula: TypeAlias = str | float | sp.Expr
 
 TIME = sp.Symbol("t")
 MAX_LENGTH = 2000

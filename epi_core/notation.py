@@ -11,40 +11,12 @@ from sympy.printing.latex import LatexPrinter
 
 from .formula import Formula, Syntax, parse
 
-_LETTERS = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "rho",
-    "sigma",
-    "tau",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-    "Gamma",
-    "Delta",
-    "Theta",
-    "Lambda",
-    "Xi",
-    "Pi",
-    "Sigma",
-    "Phi",
-    "Psi",
-    "Omega",
-]
-_GREEK = dict(zip(_LETTERS, "αβγδεζηθικλμνξρστφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
+_GREEK = {
+    unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower(): letter
+    for letter in "αβγδεζηθικλμνξρστφχψω"
+}
+_GREEK |= {name.title(): x.upper() for name, x in _GREEK.items() if x.upper() in "ΓΔΘΛΞΣΦΨΩ"}
+_GREEK["Pi"] = "Π"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -91,9 +63,9 @@ class _Printer(LatexPrinter):
         return _latex_name(expr.name)
 
     def _print_Pow(self, expr: sp.Pow) -> str:
-        if expr.base.is_Symbol and expr.base.name.endswith("_star") and expr.exp.is_Integer:
-            if expr.exp > 0:
-                return f"{{{self._print(expr.base)}}}^{{{expr.exp}}}"
+        starred = expr.base.is_Symbol and expr.base.name.endswith("_star")
+        if starred and expr.exp.is_Integer and expr.exp > 0:
+            return f"{{{self._print(expr.base)}}}^{{{expr.exp}}}"
         return super()._print_Pow(expr)
 
     def _rank(self, factor: sp.Expr) -> tuple[Any, ...]:
@@ -174,7 +146,8 @@ def as_written(formula: Formula) -> str:
             return f"{{{bracketed(arguments[0], not simple)}}}'"
         if name == "diff":
             of, by = arguments
-            return rf"\frac{{d}}{{d{write(by)}}}{bracketed(of, not isinstance(of, ast.Name))}"
+            operand = bracketed(of, not isinstance(of, ast.Name | ast.Call))
+            return rf"\frac{{d}}{{d{write(by)}}}{operand}"
         if name in ("sqrt", "exp"):
             return rf"\sqrt{{{inner}}}" if name == "sqrt" else f"e^{{{inner}}}"
         name = {"log": "ln", "atanh": "artanh"}.get(name, name).replace("_", r"\_")

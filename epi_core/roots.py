@@ -22,7 +22,7 @@ def jacobian(model: Model) -> sp.Matrix:
 
 def stacked(parts: Sequence[Any], size: int, dtype: type = float) -> np.ndarray:
     """One column for each part. Compiled formulas give a plain number where they are constant."""
-    table = np.empty((size, len(parts)), dtype)
+    table: np.ndarray = np.empty((size, len(parts)), dtype)
     for column, part in enumerate(parts):
         table[:, column] = part
     return table

@@ -34,9 +34,9 @@ Value = float | Schedule
 
 def finite(value: Any, what: str) -> float:
     """The value as a float, or an error that says which value is no number."""
-    if isinstance(value, numbers.Real) or getattr(value, "is_real", False):
-        if math.isfinite(value):
-            return float(value)
+    is_real = isinstance(value, numbers.Real) or getattr(value, "is_real", False)
+    if is_real and math.isfinite(value):
+        return float(value)
     raise EpiError(f"{what} is {value!r}. Give a finite number.")
 
 

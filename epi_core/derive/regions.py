@@ -57,7 +57,7 @@ def invariance(
     if proved:
         return board.say("On no edge does the flow point outwards, so the region is invariant.")
     return board.say(
-        "A sign cannot be decided, so invariance is not proved. Conditions on the parameters may help."
+        "A sign cannot be decided, so invariance is not proved. Try conditions under `assume`."
     )
 
 
@@ -90,7 +90,8 @@ def lyapunov(
 
     V = board._value(function, keep=board._assumed)
     chain = " + ".join(
-        rf"\frac{{\partial {as_written(name)}}}{{\partial {as_written(x)}}}\,{as_written(f'dot({x})')}"
+        rf"\frac{{\partial {as_written(name)}}}{{\partial {as_written(x)}}}\,"
+        + as_written(f"dot({x})")
         for x in model.equations
         if V.has(symbol(x))
     )

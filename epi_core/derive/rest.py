@@ -102,8 +102,8 @@ def r0(model: Model, values: Values = None) -> Derivation:
         if values is None:
             raise no_formula("R0")
         return board.say(
-            "SymPy finds no formula in time. For the given values, the largest eigenvalue of "
-            f"the next-generation matrix is, numerically, R₀ = {number(threshold.r0(model, values))}."
+            "SymPy finds no formula in time. For the given values, the largest eigenvalue of the "
+            f"next-generation matrix is, numerically, R₀ = {number(threshold.r0(model, values))}."
         )
     F, V, K, radius = found
     confirm(K * V - F, "the next-generation matrix")

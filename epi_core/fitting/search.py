@@ -77,12 +77,16 @@ def best_of(problem: Problem, starts: int) -> Found:
     if not isinstance(starts, numbers.Integral) or not 1 <= starts <= MAX_STARTS:
         raise EpiError(f"starts is {starts!r}. Give a whole number from 1 to {MAX_STARTS}.")
     first = problem.point(problem.start)
+
+    def most_promising(moves: np.ndarray, count: int) -> list[np.ndarray]:
+        points = np.clip(first + moves, problem.low, problem.high)
+        return sorted(points, key=lambda u: problem.sse(u, "log"))[:count]
+
     # Random points within a factor of 20, and long sweeps for a start value in the wrong units.
     draws = np.random.default_rng(0).uniform(-3, 3, (SCREENED * (starts - 1), len(first)))
-    if starts > 1:
-        draws = np.vstack([draws, *[far * np.eye(len(first)) for far in range(-22, 23)]])
-    points = np.unique(np.clip(first + draws, problem.low, problem.high), axis=0)
-    guesses = [first, *sorted(points, key=lambda u: problem.sse(u, "log"))[: starts - 1]]
+    guesses = [first, *most_promising(draws, starts - 1)]
+    for way in np.eye(len(first)) if starts > 1 else ():
+        guesses += most_promising(np.outer(np.arange(-22, 23), way), 1)
 
     found = []
     for guess in progress(guesses, "Fitting"):

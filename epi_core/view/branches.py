@@ -76,7 +76,9 @@ class Bifurcation(Panel):
         # Look closer where a branch begins or ends, so that no gap shows at a fold.
         changes = np.flatnonzero(np.diff(np.isfinite(states[:, :, 0]).sum(axis=1)))[:4]
         if len(changes):
-            closer = np.concatenate([np.linspace(*fractions[i : i + 2], 14)[1:-1] for i in changes])
+            closer = np.concatenate(
+                [np.linspace(fractions[i], fractions[i + 1], 14)[1:-1] for i in changes]
+            )
             order = np.argsort(np.concatenate((fractions, closer)))
             fractions = np.concatenate((fractions, closer))[order]
             table = np.concatenate((table, self._table(frame, closer)))[order]

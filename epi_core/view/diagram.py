@@ -33,7 +33,8 @@ def flow_diagram(model: Model) -> Chart:
     figure = Chart()
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    labels, notes = {}, []
+    labels: dict[tuple[Any, Any], str] = {}
+    notes: list[str] = []
     for ends, rate in rates.items():
         labels[ends] = _typeset(model, rate)
         if _width(labels[ends]) > WIDEST_LABEL:
@@ -62,8 +63,8 @@ def _draw_row(
     def arrow(
         start: Any, end: Any, text: str, at: Any, align: str = "center", **shape: Any
     ) -> None:
-        look = {"arrowstyle": "-|>", "mutation_scale": 16, "color": "black", "linewidth": 1.3}
-        axes.add_patch(FancyArrowPatch(start, end, shrinkA=0, shrinkB=0, **look, **shape))
+        shape |= {"arrowstyle": "-|>", "mutation_scale": 16, "color": "black", "linewidth": 1.3}
+        axes.add_patch(FancyArrowPatch(start, end, shrinkA=0, shrinkB=0, **shape))
         axes.text(*at, text, fontsize=15, ha=align, va="center")
 
     def room(*flows: tuple[Any, Any]) -> float:
@@ -84,7 +85,8 @@ def _draw_row(
         colour = COLOURS[colour_of(model, name)]
         axes.add_patch(FancyBboxPatch(
             (x[name] - HALF, y - HALF), 2 * HALF, 2 * HALF, "round,pad=0,rounding_size=0.08",
-            facecolor=colour + "30", edgecolor=colour, linewidth=3 if name in model.infected else 1.3,
+            facecolor=colour + "30", edgecolor=colour,
+            linewidth=3 if name in model.infected else 1.3,
         ))  # fmt: skip
         text = _typeset(model, symbol(name))
         size = min(19, 15 * 0.52 / _width(text))

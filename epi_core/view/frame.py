@@ -94,6 +94,7 @@ class Frame:
 
     def series(self, formula: Formula, run: Run | None = None) -> np.ndarray:
         """A formula in the compartments, values, sliders and t, at each time of a run."""
+        without = run is not None and run is vars(self).get("baseline")
         run = run or self.run
         if formula in run.series:
             return run[str(formula)]
@@ -102,15 +103,13 @@ class Frame:
             formula = self.model.threshold[str(formula)]
         for name in compiled(formula, "numpy")[0]:
             if isinstance(value := known.get(name), Schedule):
-                times = (
-                    np.full(len(run.t), -math.inf) if run is vars(self).get("baseline") else run.t
-                )
+                times = np.full(len(run.t), -math.inf) if without else run.t
                 known[name] = np.array([value(t) for t in times.tolist()])
         with np.errstate(all="ignore"):
             return np.broadcast_to(evaluate(formula, known, "numpy"), run.t.shape)
 
     def threshold(self, t: float) -> float | None:
-        """The model's threshold, or else its R0, with the values at time t. None if it has neither."""
+        """The model's threshold, or else its R0, at time t. None if it has neither."""
         values = self.values_at(t)
         try:
             for formula in self.model.threshold.values():

@@ -1,6 +1,6 @@
 """A panel says what to draw for a frame, as plain data. Here: curves against an axis."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -45,7 +45,7 @@ class Panel:
         raise NotImplementedError
 
 
-def joined(pieces: Sequence[Any]) -> np.ndarray:
+def joined(pieces: Iterable[Any]) -> np.ndarray:
     return np.concatenate([part for piece in pieces for part in (piece, GAP)] or [[]])
 
 
@@ -83,7 +83,8 @@ class Curve:
             (y,) = [np.concatenate((ys[0], ys[1][::-1]))] if self.style == "area" else ys
         except (ValueError, TypeError, IndexError):
             raise EpiError(
-                f"The curve {self.label!r} needs numbers (x, y) of one length; an area (x, low, high)."
+                f"The curve {self.label!r} needs numbers (x, y) of one length; "
+                "an area needs (x, low, high)."
             ) from None
         if self.style == "area":
             x = np.concatenate((x, x[::-1]))

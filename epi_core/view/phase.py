@@ -187,7 +187,7 @@ class PhasePortrait(Panel):
         known = self._at(frame, X, Y)
         outside = ~self._allowed(frame, known)
 
-        def surface(formula: Formula) -> np.ndarray:
+        def surface(formula: Formula) -> Any:
             height = evaluate(formula, known, "numpy") + 0 * X
             return np.ma.masked_array(height, outside | ~np.isfinite(height))
 
@@ -208,7 +208,8 @@ class PhasePortrait(Panel):
                 both = contour_generator(
                     X, Y, np.ma.minimum(a * rates[0], b * rates[1]), quad_as_tri=True
                 )
-                text = f"{label(self._x)}′ {'>' if a > 0 else '<'} 0, {label(self._y)}′ {'>' if b > 0 else '<'} 0 {arrow}"
+                first, second = (">" if way > 0 else "<" for way in (a, b))
+                text = f"{label(self._x)}′{first}0, {label(self._y)}′{second}0 {arrow}"
                 marks.append(mark(text, list(both.filled(0, 2)[0]), "area", colour))
         for text, formula in self._levels.items():
             height = surface(formula)

@@ -46,7 +46,7 @@ class Picture:
 
     def update(self, frame: Frame, refit: bool = False) -> None:
         """Ask each panel for its marks. If one fails, the picture stays as it was."""
-        scales = [(None, None) if refit else scale for scale in self.scales]
+        scales: list[Any] = [(None, None) if refit else scale for scale in self.scales]
 
         def settle(index: int, x: Axis, y: Axis, marks: Sequence[Mark]) -> tuple[Axis, Axis]:
             shown = [mark for mark in (*marks, *self.ghosts[index]) if not mark.scenery]
@@ -144,7 +144,7 @@ class Picture:
             axes = figure.add_axes(
                 (*corner / size, *np.array([width - LEFT - RIGHT, height]) / size)
             )
-            _dress(axes, *scales, height)
+            _dress(axes, scales[0], scales[1], height)
             if entries:
                 legend = axes.legend(
                     [_artist(mark) for mark in entries], [" " + m.label for m in entries],
@@ -209,7 +209,8 @@ def _tick(scale: Axis, value: float, position: int) -> str:
 
 
 def _artist(mark: Mark) -> Artist:
-    look = STYLES[mark.style] | {"color": COLOURS[mark.colour], "label": mark.label, "snap": False}
+    look: dict[str, Any] = {"color": COLOURS[mark.colour], "label": mark.label, "snap": False}
+    look |= STYLES[mark.style]
     return PathPatch(Path([(0, 0)]), **look) if mark.style == "area" else Line2D([], [], **look)
 
 

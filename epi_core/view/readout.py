@@ -97,7 +97,8 @@ def _course(frame: Frame) -> dict[str, str]:
 def as_html(rows: Mapping[str, str], error: str) -> str:
     """Room for two lines of verdict is always kept, so that the page does not jump."""
     cells = "".join(
-        f'<div><span style="opacity:.75">{html.escape(name)}:</span> <b>{html.escape(text)}</b></div>'
+        f'<div><span style="opacity:.75">{html.escape(name)}:</span> '
+        f"<b>{html.escape(text)}</b></div>"
         for name, text in rows.items()
         if name != VERDICT
     )

@@ -1,0 +1,1 @@
+"""The checks behind each lesson's exercises. Reading them spoils the answers."""

@@ -1,0 +1,152 @@
+"""A real JupyterLab on loopback and a headless Chromium, for the browser tests and benchmarks."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # a lecture hall without network
+]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def private_settings(home, *, dark=False, subshells=None):
+    """An environment in which Jupyter neither reads nor writes the user's own settings."""
+    settings = {
+        "apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"},
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "docmanager-extension/plugin": {"autosave": False},
+    }
+    if subshells:
+        settings["apputils-extension/kernels-settings"] = {"commsOverSubshells": subshells}
+    for name, content in settings.items():
+        file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(content))
+    config = home / "config"
+    config.mkdir(exist_ok=True)
+    lab = {"expose_app_in_browser": True, "extension_manager": "readonly", "news_url": None}
+    (config / "jupyter_lab_config.json").write_text(json.dumps({"LabApp": lab}))
+    folders = {
+        "JUPYTER_CONFIG_DIR": "config", "JUPYTER_DATA_DIR": "data", "IPYTHONDIR": "ipython",
+        "JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+    }  # fmt: skip
+    return os.environ | {name: str(home / folder) for name, folder in folders.items()}
+
+
+@contextmanager
+def running(command, home, environment, ready):
+    """Start a server, wait until its log matches `ready`, and stop it with all its kernels."""
+    log = home / "server.log"
+    with open(log, "w") as output:
+        process = subprocess.Popen(
+            command, env=environment, cwd=home, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while not (found := re.search(ready, log.read_text())):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield found[0], process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+        process.wait()
+
+
+@contextmanager
+def server(home, *arguments, **settings):
+    """Run `epi-notebooks` as a user would. Gives the address with its token, and the process."""
+    home = Path(home)
+    command = [sys.executable, "-m", "epi_core.cli", *map(str, arguments)]
+    command += ["--no-browser", f"--port={free_port()}"]
+    ready = r"http://127\.0\.0\.1:\d+/\S*token=\w+(?=\s)"
+    with running(command, home, private_settings(home, **settings), ready) as started:
+        yield started
+
+
+@contextmanager
+def browser():
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        yield chromium
+        chromium.close()
+
+
+def command(page, name):
+    page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => {})", name)
+
+
+def open_notebook(page, address, name):
+    """Open a notebook alone in the window, and wait for its kernel."""
+    parts = urlsplit(address)
+    base = parts.path.partition("/lab")[0].rstrip("/")
+    page.set_default_timeout(180_000)
+    page.goto(f"http://{parts.netloc}{base}/lab/tree/{name}?{parts.query}&reset")
+    page.wait_for_function(
+        """() => {
+            const session = window.jupyterapp?.shell.currentWidget?.sessionContext?.session;
+            const kernel = session?.kernel;
+            return kernel?.status === 'idle' && kernel.connectionStatus === 'connected';
+        }"""
+    )
+    page.evaluate("window.jupyterapp.restored.then(() => window.jupyterapp.shell.collapseLeft())")
+
+
+def run_all(page):
+    """Run every cell. Gives the errors that they raised."""
+    command(page, "notebook:run-all-cells")
+    return page.evaluate(
+        """() => window.jupyterapp.shell.currentWidget.model.toJSON().cells
+            .flatMap(cell => cell.outputs ?? [])
+            .filter(output => output.output_type === 'error').map(output => output.evalue)"""
+    )
+
+
+def show_cell(page, text):
+    """Scroll to the first code cell that contains this text, and give its locator."""
+    page.evaluate(
+        """async text => {
+            document.querySelector('.under-test')?.classList.remove('under-test');
+            const notebook = window.jupyterapp.shell.currentWidget.content;
+            const index = notebook.widgets.findIndex(cell =>
+                cell.model.type === 'code' && cell.model.sharedModel.getSource().includes(text));
+            notebook.activeCellIndex = index;
+            await notebook.scrollToItem(index, 'start');
+            notebook.widgets[index].addClass('under-test');
+        }""",
+        text,
+    )
+    return page.locator(".under-test")
+
+
+def drag(page, slider, fractions):
+    """Take a slider's handle and move it to each fraction of its track, without letting go."""
+    handle = slider.locator(".noUi-handle")
+    handle.hover()
+    track = slider.locator(".noUi-base").bounding_box()
+    page.mouse.down()
+    for fraction in fractions:
+        page.mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2)
