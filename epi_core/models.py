@@ -1,5 +1,7 @@
 """The models of the four papers, each in its paper's symbols."""
 
+from dataclasses import replace
+
 from .model import Model
 
 gonorrhoea_full = Model.from_flows(
@@ -42,23 +44,28 @@ controlled_sir = Model.from_flows(
     infected=["I"],
     threshold={"Rcal": "(1 - p)*r*N/(a + b + delta)"},
     meanings={
-        "t": ("time", "weeks"),
+        "t": ("time", "days"),
         "S": ("susceptible", "people"),
         "I": ("infected", "people"),
         "R": ("immune", "people"),
         "N": ("population", "people"),
-        "r": ("contact rate per pair", "1/week"),
-        "a": ("recovery rate", "1/week"),
-        "b": ("birth and death rate", "1/week"),
+        "r": ("contact rate per pair", "1/day"),
+        "a": ("recovery rate", "1/day"),
+        "b": ("birth and death rate", "1/day"),
         "p": ("vaccinated at birth", "fraction"),
-        "delta": ("isolation rate", "1/week"),
+        "delta": ("isolation rate", "1/day"),
         "Rcal": ("reproduction number", ""),
     },
     name="SIR with births and deaths",
 )
 endemic_sir = controlled_sir.substitute({"p": 0, "delta": 0})
 # When S(0) is fitted the population is not known beforehand, so births follow the living.
-influenza = endemic_sir.substitute({"N": "S + I + R"})
+influenza = replace(
+    endemic_sir.substitute({"N": "S + I + R"}),
+    meanings={
+        n: (text, unit.replace("day", "week")) for n, (text, unit) in endemic_sir.meanings.items()
+    },
+)
 
 scaled_sir = Model.from_equations(
     {"s": "alpha*(1 - s) - Rcal*s*y", "y": "Rcal*s*y - y"},

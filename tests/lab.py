@@ -60,7 +60,12 @@ def running(command, home, environment, ready):
     log = home / "server.log"
     with open(log, "w") as output:
         process = subprocess.Popen(
-            command, env=environment, cwd=home, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            command,
+            env=environment,
+            cwd=home,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
         )
     try:
         deadline = time.monotonic() + 120

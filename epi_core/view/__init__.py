@@ -8,6 +8,8 @@ from .explorer import Explorer, chart
 from .fits import fit_chart, profile_chart
 from .panels import Curve, Plot, TimeSeries
 from .phase import PhasePortrait
+from .tables import table
+from .uploads import upload
 
 __all__ = [
     "Bifurcation",
@@ -24,4 +26,6 @@ __all__ = [
     "fit_chart",
     "flow_diagram",
     "profile_chart",
+    "table",
+    "upload",
 ]

@@ -25,6 +25,7 @@ from .style import Chart, png
 
 MAX_CLICKS = 6
 MAX_POINTS = 20_000
+_NO_MODEL = Model.from_equations({"x": 0})
 
 
 class Explorer:
@@ -33,16 +34,17 @@ class Explorer:
     A slider that is named after a parameter sets it. `values` and `initial` give the rest, each
     as a number, a schedule or a formula in the sliders, or all at once as a function of the
     sliders' positions. `readout` turns a frame into further rows under the picture; the row
-    "Verdict" is the headline. `summary=False` leaves out the standard rows.
+    "Verdict" is the headline. `summary=False` leaves out the standard rows. With the model
+    None, the panels are Plots of whatever the sliders determine.
     """
 
     def __init__(
         self,
-        model: Model,
+        model: Model | None,
         sliders: Sequence[Control] = (),
         *,
-        initial: Recipe,
-        until: Formula,
+        initial: Recipe | None = None,
+        until: Formula | None = None,
         values: Recipe | None = None,
         panels: Sequence[Panel] | None = None,
         presets: Mapping[str, Mapping[str, Any]] | None = None,
@@ -51,6 +53,10 @@ class Explorer:
         start: Formula = 0,
         points: int = 300,
     ) -> None:
+        if model is None:
+            model, initial, until, summary = _NO_MODEL, {}, 1, False
+        if initial is None or until is None:
+            raise EpiError('A model needs a start and an end, as in initial={"I": 1}, until=100.')
         self.sliders = {slider.name: slider for slider in sliders}
         if len(self.sliders) < len(sliders):
             raise EpiError("Two sliders have the same name. Rename one.")
@@ -182,20 +188,17 @@ class Explorer:
         return self.widget._repr_mimebundle_() | {"text/plain": repr(self), "image/png": still}
 
 
-_NO_MODEL = Model.from_equations({"x": 0})
-
-
 def chart(
     *panels: Panel,
-    model: Model = _NO_MODEL,
+    model: Model | None = None,
     values: Recipe | None = None,
     initial: Recipe | None = None,
-    until: Formula = 1,
+    until: Formula | None = None,
     start: Formula = 0,
     points: int = 300,
 ) -> Chart:
     """A still figure of the same panels. A Plot of given numbers needs no model."""
     return Explorer(
-        model, values=values, initial=initial or {}, until=until, panels=panels,
+        model, values=values, initial=initial, until=until, panels=panels,
         summary=False, start=start, points=points,
     ).figure  # fmt: skip

@@ -19,6 +19,7 @@ from ..threshold import r0
 
 Settings = Mapping[str, Any]
 Recipe = Mapping[str, Formula | Schedule] | Callable[[Settings], Mapping[str, Any]]
+JUMP = 0.12  # of a curve's height, between two points
 TOLERANCE = 1e-8  # far finer than a readout's three digits
 
 
@@ -76,7 +77,20 @@ class Frame:
 
     def _solve(self, values: Mapping[str, Value], initial: Mapping[str, float]) -> Run:
         count = [NEW_INFECTIONS] if any(self.model.new_infections.values()) else []
-        return integrate(self.model, values, initial, self.t, count, TOLERANCE)
+        run = integrate(self.model, values, initial, self.t, count, TOLERANCE)
+        # A short wave in a long run falls between the points: add more where a curve jumps.
+        for _ in range(3):
+            curves = np.array([run[name] for name in self.model.equations])
+            heights = np.maximum(np.ptp(curves, axis=1), 1e-4 * curves.max(axis=1) + 1e-300)
+            jumps = (np.abs(np.diff(curves)) / heights[:, None]).max(axis=0)
+            if jumps.max() < JUMP or len(run.t) > 4 * len(self.t):
+                break
+            jumps = np.convolve(jumps, [0.5, 1, 0.5], "same")  # a peak lies between two jumps
+            pieces = np.clip(np.ceil(4 * jumps / JUMP), 1, 12)
+            marks = np.concatenate(([0], np.cumsum(pieces)))
+            finer = np.unique(np.interp(np.arange(marks[-1] + 1), marks, run.t))
+            run = integrate(self.model, values, initial, finer, count, TOLERANCE)
+        return run
 
     @cached_property
     def run(self) -> Run:

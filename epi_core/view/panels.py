@@ -153,13 +153,15 @@ class TimeSeries(Panel):
         for index, (text, formula) in enumerate(show.items()):
             is_compartment = formula in model.equations
             colour = colour_of(model, str(formula)) if is_compartment else nth_colour(index)
-            marks.append(Mark(text, t, frame.series(formula), "line", colour))
+            marks.append(Mark(text, frame.run.t, frame.series(formula), "line", colour))
             if self._baseline:
                 y = frame.series(formula, frame.baseline)
-                marks.append(Mark(f"{text}, no intervention", t, y, "dashed", colour, False))
+                marks.append(
+                    Mark(f"{text}, no intervention", frame.baseline.t, y, "dashed", colour, False)
+                )
             for number, run in enumerate(frame.clicked, start=1):
                 y = frame.series(formula, run)
-                marks.append(Mark(f"{text}, click {number}", t, y, "thin", colour, False))
+                marks.append(Mark(f"{text}, click {number}", run.t, y, "thin", colour, False))
         if self._baseline:
             marks.append(Mark("no intervention", [], [], "dashed", "grey", scenery=True))
         marks += [curve._mark(frame, len(show) + i) for i, curve in enumerate(self._curves)]
