@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import EpiError, unknown
+from ..formula import names_in
 from ..notation import label, markdown_table, markdown_text, number
 from ..schedules import finite
 from .problem import Problem, check_times
@@ -190,10 +191,15 @@ class Fit:
         infected = np.sum([run[name] for name in model.infected], axis=0)
         if np.ptp(most) < EARLY * most[0] and infected.min() > 0:
             growth = number(math.log(infected[-1] / infected[20]) / (end / 2), 2)
+            exits = [model.equations[n] - model.new_infections.get(n, 0) for n in model.infected]
+            rest = (
+                "R0 is not determined by them. Fix the length of an infection from other knowledge."
+                if names_in(*exits) & set(self.values) - set(model.equations)
+                else "the size of the epidemic is not determined by them."
+            )
             yield (
                 f"In the fitted run, fewer than {EARLY:.0%} of the susceptibles are used up. Such "
-                f"data show a growth rate, here {growth} per unit of time, but R0 is not "
-                "determined by them. Fix the length of an infection from other knowledge."
+                f"data show a growth rate, here {growth} per unit of time, but {rest}"
             )
 
     def __repr__(self) -> str:

@@ -66,18 +66,13 @@ class Board:
         movable = [
             (labels[name], c) for name, c in explorer.sliders.items() if isinstance(c, Slider)
         ]
-        if movable:
-            which = widgets.Dropdown(
-                options=movable, layout=Layout(width="170px"), tooltip="The slider to play"
-            )
-            play = widgets.Play(max=PLAY_STEPS, interval=120, show_repeat=False)
-            play.observe(
-                lambda step: explorer.set(
-                    **{which.value.name: which.value._at(step.new / PLAY_STEPS)}
-                ),
-                "value",
-            )
-            tools += [play, which]
+        self.played = widgets.Dropdown(
+            options=movable, layout=Layout(width="190px"), tooltip="The slider that ▶ plays"
+        )
+        self.play = widgets.Play(max=PLAY_STEPS, interval=120, show_repeat=False)
+        self.play.layout.width = "90px"
+        self.play.observe(self._play_step, "value")
+        tools += [self.play, self.played] if movable else []
         kinds = [("Save as…", ""), *[(kind.upper(), kind) for kind in FORMATS]]
         self.kind = widgets.Dropdown(options=kinds, layout=Layout(width="95px"))
         self.kind.observe(self._offer, "value")
@@ -89,8 +84,8 @@ class Board:
         self._echo = True  # these changes come from the explorer, and need no redraw
         try:
             for name, widget in self.controls.items():
-                if explorer.sliders[name]._clean(widget.value) != explorer.settings[name]:
-                    widget.value = explorer.settings[name]
+                if not explorer.sliders[name]._shows(widget, explorer.settings[name]):
+                    explorer.sliders[name]._place(widget, explorer.settings[name])
         finally:
             self._echo = False
         if background := self._picture.background():
@@ -102,8 +97,16 @@ class Board:
             self.kind.value = ""  # the file on offer is out of date
 
     def _moved(self, name: str, change: Any) -> None:
-        if not self._echo:
-            self.explorer.set(**{name: self.explorer.sliders[name]._clean(change.new)})
+        control = self.explorer.sliders[name]
+        # The browser reports back the stop that it rounded our value to, and may do so late.
+        played = self.play.playing and self.played.value is control
+        if not (self._echo or played or control._shows(change.owner, self.explorer.settings[name])):
+            self.explorer.set(**{name: control._clean(change.new)})
+
+    def _play_step(self, change: Any) -> None:
+        if change.new or self.play.playing:  # the stop button rewinds: leave the picture as it is
+            slider = self.played.value
+            self.explorer.set(**{slider.name: slider._at(change.new / PLAY_STEPS)})
 
     def _clicked(self, event: dict[str, Any]) -> None:
         width = event["boundingRectWidth"]
@@ -137,7 +140,9 @@ class Board:
 
     def close(self) -> None:
         self.closed = True
-        for widget in [*_parts(self.pointer), *_parts(self.root)]:
+        for widget in [
+            p for w in (self.pointer, self.play, self.played, self.root) for p in _parts(w)
+        ]:
             widget.close()
 
 

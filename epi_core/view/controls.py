@@ -69,12 +69,33 @@ class Slider:
         symbol = label(self.name) if self.symbol is None else self.symbol
         return f"{meaning} {symbol}".strip() + (f" ({unit})" if unit else "")
 
+    def _log_step(self, value: float) -> float:
+        """A step in decades that puts a stop at exactly 1, and one as near as can be to `value`."""
+        step, way = self.step or 0.02, math.log10(value / self.low)
+        anchor = -math.log10(self.low) if self.low < 0.9 and self.high > 1 else way
+        if anchor < step / 2:
+            return step
+        usual = round(anchor / step)
+        steps = [anchor / count for count in range(usual, 3 * usual)]
+        return min(steps, key=lambda step: max(abs(math.remainder(way, step)), 1e-4))
+
+    def _shows(self, widget: widgets.Widget, value: float) -> bool:
+        """Whether the widget stands for this value. A browser moves it to the nearest stop."""
+        scale = math.log10 if self._logarithmic else float
+        way, shown = (scale(x) - scale(self.low) for x in (value, widget.value))
+        nearest = way - math.remainder(way, widget.step)
+        return self._clean(widget.value) == value or abs(shown - nearest) < 1e-4 * widget.step
+
+    def _place(self, widget: widgets.Widget, value: float) -> None:
+        with widget.hold_sync():
+            if self._logarithmic:
+                widget.step = self._log_step(value)
+            widget.value = value
+
     def _widget(self) -> widgets.Widget:
         if self._logarithmic:
             low, high = math.log10(self.low), math.log10(self.high)
-            step = self.step or 0.02
-            if low < -step and high > 0:
-                step = -low / round(-low / step)  # a stop at exactly 1
+            step = self._log_step(self.value)
             shown = ",.0f" if self.low >= 100 else ".3g" if self.high < 1000 else ",.3r"
             # The ends give way by a hair, or rounding would push a value at the end off it.
             return widgets.FloatLogSlider(
@@ -110,6 +131,12 @@ class Choice:
 
     def _label(self, model: Model) -> str:
         return self.meaning or self.name
+
+    def _shows(self, widget: widgets.Widget, value: Any) -> bool:
+        return bool(widget.value == value)
+
+    def _place(self, widget: widgets.Widget, value: Any) -> None:
+        widget.value = value
 
     def _widget(self) -> widgets.Widget:
         if all(isinstance(option, bool) for option in self.options):

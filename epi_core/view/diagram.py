@@ -16,7 +16,7 @@ from .style import COLOURS, Chart, colour_of
 # All lengths are in inches.
 HALF = 0.3  # half the side of a box
 STUB = 0.55  # the arrow of a birth or a death
-STOREY = 0.55  # between two arrows that pass over the boxes
+STOREY = 0.7  # between two arrows that pass over the boxes
 WIDEST_LABEL = 2.0
 MAX_BOXES = 40
 
@@ -75,7 +75,7 @@ def _draw_row(
         return abs(row.index(ends[0]) - row.index(ends[1])) if all(ends) else 0
 
     bridges = sorted((ends for ends in labels if reach(ends) > 1), key=reach)
-    y = top - 0.55 - STOREY * len(bridges)
+    y = top - 0.7 - STOREY * len(bridges)
     x = {row[0]: HALF + (room((None, row[0])) + 0.45 if (None, row[0]) in labels else 0)}
     for a, b in zip(row, row[1:], strict=False):
         gap = max(room((a, b), (b, a)) + 0.4, room((a, None)) + room((None, b)), 0.9)
@@ -95,7 +95,7 @@ def _draw_row(
     under = y - HALF - STUB
     for (a, b), text in labels.items():
         if a is None and b == row[0]:
-            arrow((0, y), (x[b] - HALF, y), text, ((x[b] - HALF) / 2, y + 0.25))
+            arrow((0, y), (x[b] - HALF, y), text, ((x[b] - HALF) / 2, y + _clearance(text)))
         elif a is None:
             foot = x[b] - 0.15
             arrow((foot, under), (foot, y - HALF), text, (foot - 0.08, under + 0.2), "right")
@@ -111,13 +111,13 @@ def _draw_row(
             arrow(
                 *ends,
                 text,
-                ((x[a] + x[b]) / 2, height + 0.22),
+                ((x[a] + x[b]) / 2, height + _clearance(text)),
                 connectionstyle=f"bar,fraction={bend}",
             )
         else:
             way = 1 if x[b] > x[a] else -1
             level = y + 0.09 * way * ((b, a) in labels)
-            beside = level + 0.25 * (way if (b, a) in labels else 1)
+            beside = level + _clearance(text) * (way if (b, a) in labels else 1)
             arrow(
                 (x[a] + way * HALF, level),
                 (x[b] - way * HALF, level),
@@ -127,7 +127,11 @@ def _draw_row(
     has_stubs = any(b is None or (a is None and b != row[0]) for a, b in labels)
     return x[row[-1]] + max(
         HALF, room((row[-1], None)) + 0.3
-    ), under - 0.1 if has_stubs else y - 0.6
+    ), under - 0.1 if has_stubs else y - 0.85
+
+
+def _clearance(text: str) -> float:
+    return 0.38 if "frac" in text else 0.22
 
 
 def _typeset(model: Model, formula: sp.Expr) -> str:
