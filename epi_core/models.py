@@ -42,7 +42,7 @@ controlled_sir = Model.from_flows(
         "R ->": "b*R",
     },
     infected=["I"],
-    threshold={"Rcal": "(1 - p)*r*N/(a + b + delta)"},
+    threshold={"Rcal_e": "(1 - p)*r*N/(a + b + delta)"},
     meanings={
         "t": ("time", "days"),
         "S": ("susceptible", "people"),
@@ -55,10 +55,12 @@ controlled_sir = Model.from_flows(
         "p": ("vaccinated at birth", "fraction"),
         "delta": ("isolation rate", "1/day"),
         "Rcal": ("reproduction number", ""),
+        "Rcal_e": ("effective reproduction number", ""),
     },
     name="SIR with births and deaths",
 )
 endemic_sir = controlled_sir.substitute({"p": 0, "delta": 0})
+endemic_sir = replace(endemic_sir, threshold={"Rcal": endemic_sir.threshold["Rcal_e"]})
 # When S(0) is fitted the population is not known beforehand, so births follow the living.
 influenza = replace(
     endemic_sir.substitute({"N": "S + I + R"}),

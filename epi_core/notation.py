@@ -17,7 +17,7 @@ _GREEK = {
 }
 _GREEK |= {name.title(): x.upper() for name, x in _GREEK.items() if x.upper() in "ΓΔΘΛΞΣΦΨΩ"}
 _GREEK["Pi"] = "Π"
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUBSCRIPTS = str.maketrans("0123456789e", "₀₁₂₃₄₅₆₇₈₉ₑ")
 
 
 def _parts(name: str) -> tuple[str, str]:
@@ -32,7 +32,7 @@ def label(name: str) -> str:
     """A name as plain text: lambda12 is λ₁₂, Rcal is ℛ, and x_star is x*."""
     stem, index = _parts(name)
     stem = "ℛ" if stem == "Rcal" else _GREEK.get(stem, stem)
-    if index.isdigit() or not index:
+    if index.isdigit() or index in ("", "e"):
         return stem + index.translate(_SUBSCRIPTS)
     return stem + {"star": "*", "inf": "∞"}.get(index, f"_{index}")
 

@@ -92,7 +92,7 @@ def walk(
         ahead = fitted(way * min(way * here + step, way * wall[index]))
         if ahead.sse <= limit:
             heading, inside = (ahead.u - inside.u) / (ahead.u[index] - here), ahead
-            step = min(1.7 * step, 1.5) if problem.in_logs[index] else 2 * step
+            step = min(1.7 * step, 1) if problem.in_logs[index] else 2 * step
         elif ahead.sse > 4 * limit and step > 1e-3 * width:
             path.pop()  # so steep a rise may only mean that the step lost the valley
             step /= 3

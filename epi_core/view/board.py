@@ -24,7 +24,7 @@ class Board:
     def __init__(self, explorer: Any) -> None:
         self.explorer, self.closed, self._echo = explorer, False, False
         labels = {name: c._label(explorer.model) for name, c in explorer.sliders.items()}
-        label_width = round(12 + 6.5 * max(map(len, labels.values()), default=0))
+        label_width = round(24 + 6.5 * max(map(len, labels.values()), default=0))
         self.controls = {name: control._widget() for name, control in explorer.sliders.items()}
         for name, widget in self.controls.items():
             widget.description, widget.layout.width = labels[name], "auto"
@@ -46,7 +46,7 @@ class Board:
         self.stage.layout.max_width = f"max(640px, {round(58 * self._picture.aspect)}vh)"
 
         presets = [_button(name, partial(explorer.preset, name)) for name in explorer.presets]
-        columns = f"repeat(auto-fill, minmax(min(100%, {label_width + 210}px), 1fr))"
+        columns = f"repeat(auto-fit, minmax(min(100%, {max(label_width + 195, 400)}px), 1fr))"
         sliders = widgets.GridBox(
             list(self.controls.values()), layout=Layout(grid_template_columns=columns)
         )

@@ -113,6 +113,9 @@ class Eigenvalues(Panel):
             )
             marks.append(Mark(text, roots.real, roots.imag, style, colour))
         reach = max((abs(v) for mark in marks for v in (*mark.x, *mark.y)), default=1)
+        # A fast eigenvalue elsewhere must not squeeze those of the attractor into one dot.
+        near = [abs(z) for e in frame.equilibria if e.stable for z in e.eigenvalues]
+        reach = min(reach, 3 * max(near, default=reach))
         square = Mark("", [-reach, reach], [-reach, reach])  # keeps the origin in the middle
         x, y = settle(
             axis(frame, "real part of the eigenvalue", self._xlim, False),

@@ -75,7 +75,7 @@ class PhasePortrait(Panel):
 
     `starts` are points (x, y) for further trajectories. `regions` shades and signs the areas
     between the nullclines, `levels` draws level sets of {label: formula}, and the plane is used
-    only where the formula `inside` is 0 or more.
+    only where the formula `inside` is 0 or more. xlim=(None, None) closes in on the runs.
     """
 
     def __init__(
@@ -138,7 +138,10 @@ class PhasePortrait(Panel):
         if not plane.on_a_line and not model._seasonal:
             for stable, word in STABILITY.items():
                 states = [e.state for e in frame.equilibria if e.stable is stable]
-                results.append(Mark(word, [s[x] for s in states], [s[y] for s in states], word))
+                xs, ys = ([state[name] for state in states] for name in (x, y))
+                results.append(
+                    Mark(word, xs, ys, word, scenery=self._xlim[0] is None and not stable)
+                )
 
         across, up = settle(
             axis(frame, caption(model, x), self._xlim, False),
