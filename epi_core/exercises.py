@@ -17,9 +17,9 @@ import numpy as np
 import sympy as sp
 
 from .errors import EpiError, unknown
-from .formula import compile_formulas, parse, symbol
+from .formula import compile_formulas, names_in, parse, symbol
 from .model import Model
-from .notation import label
+from .notation import label, number, rounded
 
 __all__ = ["Equations", "Exercises", "Formula", "Number", "Pick"]
 
@@ -69,8 +69,12 @@ class Exercise:
         for hint, wrong in self.mistakes.items():
             if self._same(given, self._read(_value(wrong))):
                 return Verdict(False, hint)
-        slips = (hint for hint, wrong in self._slips(right) if self._same(given, wrong))
-        return Verdict(False, next(slips, self.hint))
+        return self._last_word(given, right)
+
+    def _last_word(self, given: Any, right: Any) -> Verdict:
+        """The verdict on an answer that is neither right nor one of the listed mistakes."""
+        slips = [hint for hint, wrong in self._slips(right) if self._same(given, wrong)]
+        return Verdict(False, " Or: ".join(slips[:2]) or self.hint)
 
     def _read(self, given: Any) -> Any:
         raise NotImplementedError
@@ -95,12 +99,14 @@ class Number(Exercise):
     def _read(self, given: Any) -> float:
         if isinstance(given, str):
             text = given.strip()
+            if re.fullmatch(r"[-\d.,]+ +[^\W\d][\w ]*", text):
+                raise EpiError("Give the number alone, without its unit.")
             given = parse(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
         if isinstance(given, np.ndarray) and given.size == 1:
             given = given.item()
         is_real = isinstance(given, numbers.Real) or getattr(given, "is_real", False)
         if isinstance(given, bool) or not is_real or not abs(given) < 1e300:
-            raise EpiError("Give one finite number, such as 0.25 or 1/4, with a decimal point.")
+            raise EpiError("This asks for a number, such as 0.25 or 1/4, and not a formula.")
         return float(given)
 
     def _same(self, given: float, expected: Any) -> bool:
@@ -110,8 +116,14 @@ class Number(Exercise):
         for hint, slip in SLIPS.items():
             if right and (hint != PERCENT or abs(right) <= 1):
                 yield hint, slip(right)
-        for factor in (1 - 2 * self.tolerance, 1 + 2 * self.tolerance):
-            yield "That is close. Carry more digits through the calculation.", factor * right
+
+    def _last_word(self, given: float, right: float) -> Verdict:
+        if given == rounded(right, 2):
+            return Verdict(True, f"To three digits it is {number(right)}.")
+        verdict = super()._last_word(given, right)
+        if verdict.message == self.hint and abs(given - right) <= 0.06 * abs(right):
+            return Verdict(False, f"That is close. If you rounded, give three digits. {self.hint}")
+        return verdict
 
 
 @dataclass(frozen=True)
@@ -122,18 +134,19 @@ class Formula(Exercise):
 
     def _read(self, given: Any) -> sp.Expr:
         if isinstance(given, str):
-            given = given.rpartition("=")[2]  # "R0 = beta/gamma" is a fair way to answer
+            given = re.split("[=<>≤≥]", given)[-1]  # "R0 = beta/gamma" is a fair way to answer
         defined = {symbol(_spelling(name)): _respelt(parse(f)) for name, f in self.where.items()}
         return _respelt(parse(given)).xreplace(defined)
 
-    def check(self, given: Any) -> Verdict:
-        verdict = super().check(given)
-        known = {s.name for s in self._read(_value(self.answer)).free_symbols}
-        strangers = sorted({s.name for s in self._read(given).free_symbols} - known)
-        if strangers and not verdict.correct and verdict.message == self.hint:
-            note = f"The answer does not need {', '.join(strangers)} (write * to multiply). "
-            return Verdict(False, note + self.hint)
-        return verdict
+    def _last_word(self, given: sp.Expr, right: sp.Expr) -> Verdict:
+        known = sorted(names_in(right))
+        if strangers := sorted(names_in(given) - set(known)):
+            return Verdict(
+                False,
+                f"Write it with {', '.join(known)}, and without {', '.join(strangers)}. Capitals "
+                f"matter, and a product needs its *. {self.hint}",
+            )
+        return super()._last_word(given, right)
 
     def _same(self, given: sp.Expr, expected: sp.Expr) -> bool:
         return _equivalent(given, expected)
@@ -194,14 +207,10 @@ class Equations(Exercise):
             raise EpiError('Give a model, or its flows such as {"S -> I": "beta*S*I"}.')
         return {_spelling(name): _respelt(rate) for name, rate in given.equations.items()}
 
-    def check(self, given: Any) -> Verdict:
-        verdict = super().check(given)
-        if verdict.correct or verdict.message != self.hint:
-            return verdict
-        mine, right = self._read(given), self._read(_value(self.answer))
-        if set(mine) != set(right):
+    def _last_word(self, given: Any, right: Any) -> Verdict:
+        if set(given) != set(right):
             return Verdict(False, f"The compartments should be {', '.join(right)}. {self.hint}")
-        wrong = [name for name in right if not _equivalent(mine[name], right[name])]
+        wrong = [name for name in right if not _equivalent(given[name], right[name])]
         return Verdict(False, f"Look again at the flows of {', '.join(wrong)}. {self.hint}")
 
     def _same(self, given: Any, expected: Any) -> bool:
@@ -215,15 +224,15 @@ class Exercises:
     def __init__(self, exercises: Mapping[int, Exercise]) -> None:
         self.exercises = dict(exercises)
 
-    def __call__(self, number: int, answer: Any = ..., *more: Any) -> Verdict:
-        if number not in self.exercises:
-            raise unknown(number, "exercise", map(str, self.exercises))
+    def __call__(self, exercise: int, answer: Any = ..., *more: Any) -> Verdict:
+        if exercise not in self.exercises:
+            raise unknown(exercise, "exercise", map(str, self.exercises))
         if more:
             return Verdict(None, "Give one answer. Write 0.25 and 12000, without commas.")
         parts = list(answer.values()) if isinstance(answer, Mapping) else [answer]
         if any(str(part).strip() in ("Ellipsis", "None", "...", "") for part in parts):
             return Verdict(None, "Put your answer in place of the dots, and press Shift+Enter.")
         try:
-            return self.exercises[number].check(answer)
+            return self.exercises[exercise].check(answer)
         except EpiError as error:
             return Verdict(None, str(error))

@@ -90,7 +90,10 @@ class Syntax:
         # Python would trip over the name lambda, and turn ℛ into R: it sees only x's and 1's.
         masked = _WORD.sub(lambda m: ("1" if m["number"] else "x") * len(m[0]), self.text)
         if stray := re.search(r"[^x1+\-*/(), ]", masked):
-            hint = "a decimal point goes in a number" if stray[0] == "." else "take it out"
+            hints = {".": "a decimal point goes in a number", "√": "write sqrt(...)"}
+            hint = hints.get(
+                stray[0], "use round brackets" if stray[0] in "[]{}" else "take it out"
+            )
             raise self.error(stray.start(), f"{stray[0]!r} has no meaning here; {hint}")
         if gap := re.search(r"[x1)] +[x1]|[1)] *[x(]|\)1|x1", masked):
             raise self.error(gap.end() - 1, "an operator is missing; write * to multiply")

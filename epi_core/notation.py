@@ -156,6 +156,10 @@ def as_written(formula: Formula) -> str:
     return write(syntax.tree)
 
 
+def rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def number(value: complex, digits: int = 3) -> str:
     """A number for reading: 0.268, 12,345, 1.5e-07, −0.15 + 0.357i."""
     value = complex(value)
@@ -163,6 +167,8 @@ def number(value: complex, digits: int = 3) -> str:
         sign = "+" if value.imag > 0 else "−"
         return f"{number(value.real, digits)} {sign} {number(abs(value.imag), digits)}i"
     real = value.real + 0.0
+    if abs(real) >= 1e7:  # nobody reads the last digits of such a number
+        real = rounded(real, max(digits, 4))
     whole = 10**digits - 0.5 <= abs(real) < 1e12
     return (f"{real:,.0f}" if whole else f"{real:.{digits}g}").replace("-", "−")
 

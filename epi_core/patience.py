@@ -37,7 +37,9 @@ def within_limit(work: Callable[[], T], seconds: float = SECONDS) -> T | None:
         finally:
             with lock:
                 finished.set()
-                interrupt(worker, None)  # withdraw an exception that is still on its way
+            # An exception that is still on its way arrives with this call. Withdrawing it
+            # instead would hang Python 3.11 under a profiler or a debugger.
+            finished.is_set()
     except (_OutOfTime, NotImplementedError, RecursionError):
         finished.set()
         return None

@@ -36,6 +36,8 @@ class Equilibrium:
         real = self.eigenvalues.real
         if real.min() < 0 < real.max():
             return "saddle"
+        if not real.all():  # an eigenvalue 0, as on a line of equilibria, makes it no node
+            return "unstable"
         shape = "spiral" if self.eigenvalues.imag.any() else "node"
         return f"{'stable' if self.stable else 'unstable'} {shape}"
 
@@ -86,7 +88,7 @@ def equilibria(model: Model, values: Mapping[str, Value] | None = None) -> Equil
     if laws and not totals:
         raise EpiError(
             "The model conserves its population, so the equilibria depend on its size. "
-            'Give it with the model, for example disease_free={"S": "N"}.'
+            'Give it with the model: disease_free={"S": "N"}, or {"S": 1} in fractions.'
         )
     point = dict(zip(map(symbol, model.parameters), numbers, strict=True))
     return at_rest(model, numbers, [float(total.subs(point)) for total in totals])
@@ -116,12 +118,19 @@ def _solve(model: Model, totals: tuple[sp.Expr, ...]) -> list[list[sp.Expr]] | N
     def work() -> list[list[sp.Expr]] | None:
         if not all(rate.is_rational_function(*states) for rate in rates):
             return None  # solve would return some roots, and be silent on the others
-        fractions = [sp.fraction(sp.together(rate)) for rate in rates]
         # This order leaves R, rather than I or S, as the coordinate along a line.
         first = [*model.infected, *model.disease_free, *model.equations]
         unknowns = [symbol(name) for name in dict.fromkeys(first)]
-        tops = [top for top, _ in fractions] + laws
+        # Each conserved total removes one unknown and one equation, which spares solve much work.
+        healthy_first = sorted(unknowns, key=lambda x: x.name in model.infected)
+        known = sp.solve(laws, healthy_first, dict=True)[0] if laws else {}
+        unknowns = [x for x in unknowns if x not in known]
+        fractions = [
+            sp.fraction(sp.together(model.equations[x.name].xreplace(known))) for x in unknowns
+        ]
+        tops = [top for top, _ in fractions]
         found = sp.solve(tops, unknowns, dict=True, simplify=False, check=False)
+        found = [s | {x: value.xreplace(s) for x, value in known.items()} for s in found]
         found = [s for s in found if all(sp.S(b.xreplace(s)) != 0 for _, b in fractions)]
         if not found or sum(sp.count_ops(list(s.values())) for s in found) > 3000:
             return None

@@ -30,8 +30,8 @@ def constants(model: Model, values: Mapping[str, Value]) -> list[float]:
 def require_autonomous(model: Model) -> None:
     if model._seasonal:
         raise EpiError(
-            "The rates depend on the time t, so the model has no equilibria and no "
-            "next-generation matrix. Use model.substitute to take the seasons out first."
+            "The rates depend on the time t, so these methods for equilibria and R0 do not "
+            "apply. Use model.substitute to take the seasons out first."
         )
 
 
@@ -65,8 +65,8 @@ def _closed_form(model: Model) -> dict[sp.Symbol, sp.Expr] | None:
         found = [s for s in found if any(s.values()) and not any(_negative(x) for x in s.values())]
     if len(found) != 1 or set(found[0]) != set(rates):
         raise EpiError(
-            "The equations do not single out one disease-free state. Say which you mean, "
-            'for example disease_free={"S": "N"}.'
+            "The equations do not single out one disease-free state. Say which you mean "
+            'when you make the model: disease_free={"S": "N"}, or {"S": 1} in fractions.'
         )
     return state | {name: sp.factor(value) for name, value in found[0].items()}
 

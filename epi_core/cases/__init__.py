@@ -6,6 +6,6 @@ times are spelled.
 """
 
 from .series import read_cases
-from .times import elapsed
+from .times import elapsed, window
 
-__all__ = ["elapsed", "read_cases"]
+__all__ = ["elapsed", "read_cases", "window"]

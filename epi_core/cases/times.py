@@ -3,6 +3,7 @@
 The spellings are matched here because pandas would guess the order of day and month.
 """
 
+import numbers
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
@@ -270,3 +271,21 @@ def elapsed(series: pd.Series) -> tuple[np.ndarray, str]:
     if unit not in ("day", "week", "month", "year"):
         unit = "year" if times.min() >= 1500 and times.max() < 2200 else "step"
     return times - times[0], unit
+
+
+def window(series: pd.Series, first: object = None, last: object = None) -> pd.Series:
+    """The entries from `first` to `last`, both included: numbers, or dates like "2018-01-31"."""
+    elapsed(series)  # refuses what is no series of counts
+    dated = isinstance(series.index, pd.DatetimeIndex)
+    ends = [f'"{end:%Y-%m-%d}"' if dated else f"{end:g}" for end in series.index[[0, -1]]]
+    try:
+        suits = all(end is None or isinstance(end, numbers.Real) != dated for end in (first, last))
+        part = series.loc[first:last] if suits else series.iloc[:0]
+    except (TypeError, ValueError, KeyError):
+        part = series.iloc[:0]
+    if len(part) < 2:
+        raise EpiError(
+            f"The window from {first!r} to {last!r} holds fewer than two entries. The series runs "
+            f"from {ends[0]} to {ends[1]}: give both ends in that form, or None for no limit."
+        )
+    return part

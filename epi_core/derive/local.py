@@ -1,6 +1,6 @@
 """Local stability: the Jacobian, its characteristic polynomial, and the Routh-Hurwitz test."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +14,12 @@ from ..notation import label, latex, number
 from ..patience import within_limit
 from ..roots import conserved, jacobian
 from ..signs import RELATIONS
-from ..stability import equilibria
-from ..threshold import require_autonomous
+from ..stability import equilibria, rests_on_a_line
+from ..threshold import disease_free_state, require_autonomous
 from .rest import MAX_WIDTH, Values, confirm, introduce_threshold, no_formula
 from .terms import SIDES, terms_of
 
+SECONDS = 8
 STATES = ("disease-free", "endemic")
 
 
@@ -46,16 +47,49 @@ def stability(
         states = [e.state for e in equilibria(model) if e.endemic == (at == "endemic")]
     except EpiError:
         states = None
+    if at == "disease-free" and rests_on_a_line(model):
+        return _invasion(model, values, tuple(assume))
     if states == []:
         return Derivation(title).say(f"The model has no {at} equilibrium.")
     board = None
     if states and all(sp.sympify(x).is_rational_function() for s in states for x in s.values()):
-        board = within_limit(lambda: _in_symbols(title, model, states, tuple(assume)), seconds=6)
+        board = within_limit(
+            lambda: _in_symbols(title, model, states, tuple(assume)), seconds=SECONDS
+        )
     if board is not None:
         return board
     if values is None:
         raise no_formula("this stability test")
     return _in_numbers(title, model, at, values)
+
+
+def _invasion(model: Model, values: Values, assume: tuple[str, ...]) -> Derivation:
+    """Without births no state attracts its neighbours, so the infected are tested alone."""
+    healthy = {x: v for x, v in disease_free_state(model).items() if x.name not in model.infected}
+
+    def among_healthy(rates: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+        return {
+            name: rate.xreplace(healthy) for name, rate in rates.items() if name in model.infected
+        }
+
+    alone = Model.from_equations(
+        among_healthy(model.equations),
+        model.infected,
+        among_healthy(model.new_infections),
+        threshold=model.threshold,
+    )
+    title = "Can a few cases grow?"
+    nobody = [dict.fromkeys(model.infected, sp.S.Zero)]
+    board = within_limit(lambda: _in_symbols(title, alone, nobody, assume), seconds=SECONDS)
+    if board is None:
+        if values is None:
+            raise no_formula("this stability test")
+        board = _in_numbers(title, model, "disease-free", values)
+    state = ", ".join(f"{label(x.name)} = {value}" for x, value in healthy.items())
+    return board.say(
+        "Every state without infected is at rest here: they form a line of equilibria. So the "
+        f"test holds {state}, and looks at the infected alone. Stable means that cases die out."
+    )
 
 
 def _in_symbols(
@@ -107,7 +141,7 @@ def _tests(board: Derivation, model: Model, J: sp.Matrix, z: sp.Symbol) -> list[
         right = rf"{Z}^2 - \operatorname{{tr}} J^{{*}}\,{Z} + \det J^{{*}}"
         board._line(
             f"{left} = {right}",
-            f"the characteristic polynomial; its roots {name} are the eigenvalues",
+            f"the characteristic polynomial (𝟙 is the identity); its roots {name} are the eigenvalues",
         )
         return [
             Test(

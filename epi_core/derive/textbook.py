@@ -48,14 +48,18 @@ def _orbit() -> Derivation:
 
 
 def _final_size() -> Derivation:
-    board = _start("The final size")
-    board.let("S_inf", "S0*exp(-R_inf/rho)", "S(R) at the end, when I = 0 and N = S∞ + R∞")
+    board = Derivation("The final size", models.sir).say(
+        "I tends to 0, or R′ = βI would push R past N. So in the end N = S∞ + R∞. "
+        "And S∞ lies below ρ, or I could never have fallen."
+    )
+    board.let("rho", "beta/alpha", "the relative removal rate")
+    board.let("S_inf", "S0*exp(-R_inf/rho)", "S(R) at the end")
     board.sign(">", "some always escape")
     board.let("w", "-S_inf/rho", "a new unknown")
-    board.step("w*exp(w)", "-S0/rho*exp(-(S_inf + R_inf)/rho)", "the exponent holds S∞ + R∞ = N")
+    board.step("w*exp(w)", "-S0/rho*exp(-(S_inf + R_inf)/rho)", "the exponent contains S∞ + R∞ = N")
     return board.say(
         "So w eʷ equals a known number, −(S₀/ρ) exp(−N/ρ). The function that undoes w eʷ is "
-        "Lambert's W; we need its main branch, w > −1, since the epidemic ends with S below ρ. "
+        "Lambert's W; we need its main branch, w > −1, since S∞ < ρ. "
         "Hence R∞ = N + ρ W(−(S₀/ρ) exp(−N/ρ))."
     )
 
@@ -65,7 +69,7 @@ def _tanh() -> Derivation:
     board.let("F", "beta*(N - R - S0*exp(-R/rho))", "R′ = βI = F, with I = N − R − S(R): exact")
     board.let("P", "beta*(N - R - S0*(1 - R/rho + R^2/(2*rho^2)))", "Taylor: good while R ≪ ρ")
     board.step("diff(diff(diff(F - P, R), R), R)", "beta*S0/rho^3*exp(-R/rho)", "what is dropped")
-    board.sign(">", "F − P starts flat at 0 and bends up, so P < F: the curve runs too low")
+    board.sign(">", "F − P starts flat at 0 and bends up, so P < F")
     board.let("w", "sqrt((S0 - rho)^2 + 2*S0*(N - S0))", "an abbreviation")
     board.let("a", "rho*(S0 - rho)/S0", "the middle of the parabola P")
     board.let("b", "rho*w/S0", "from there to either of its roots")

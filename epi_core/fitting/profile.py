@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri
 
-from ..notation import label, markdown_table, markdown_text, number
+from ..notation import label, markdown_table, markdown_text, number, rounded
 from .problem import Problem
 from .search import Found, descend, slopes
 
@@ -42,10 +42,15 @@ class Profile:
         return f"{table}\n\n95% interval: {in_words(self.interval)}. {ASSUMPTIONS}"
 
 
-def in_words(interval: tuple[float, float]) -> str:
+def within(interval: tuple[float, float], value: float) -> str:
+    """A value with as many digits as its interval deserves."""
     low, high = interval
-    digits = next((d for d in range(3, 9) if number(low, d - 1) != number(high, d - 1)), 8)
-    return f"{number(low, digits)} to {'no limit' if math.isinf(high) else number(high, digits)}"
+    digits = next((d for d in range(3, 9) if rounded(low, d - 1) != rounded(high, d - 1)), 8)
+    return "no limit" if math.isinf(value) else number(rounded(value, digits), digits)
+
+
+def in_words(interval: tuple[float, float]) -> str:
+    return " to ".join(within(interval, end) for end in interval)
 
 
 def sse_limit(problem: Problem, sse: float) -> float:
@@ -85,9 +90,11 @@ def walk(
         return math.sqrt(max(sse - best.sse, 0)) - math.sqrt(limit - best.sse)
 
     farthest = FARTHEST if problem.in_logs[index] else math.exp(FARTHEST)
-    for _ in range(60):
+    # The best value may have run far off, so the walk passes the user's start value too.
+    furthest_known = max(way * best.u[index], way * problem.point(problem.start)[index])
+    for _ in range(80):
         here = inside.u[index]
-        if way * (wall[index] - here) < 1e-9 or abs(here - best.u[index]) > farthest:
+        if way * (wall[index] - here) < 1e-9 or way * here > furthest_known + farthest:
             break
         ahead = fitted(way * min(way * here + step, way * wall[index]))
         if ahead.sse <= limit:

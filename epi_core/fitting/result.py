@@ -10,14 +10,14 @@ import numpy as np
 
 from ..errors import EpiError, unknown
 from ..formula import names_in
-from ..notation import label, markdown_table, markdown_text, number
+from ..notation import label, markdown_table, markdown_text, number, rounded
 from ..schedules import finite
 from .problem import Problem, check_times
-from .profile import ASSUMPTIONS, Profile, in_words, rim, sse_limit, walk
+from .profile import ASSUMPTIONS, Profile, in_words, rim, sse_limit, walk, within
 from .search import Found, descend, progress
 
 EARLY = 0.05  # while less than this share of the susceptibles is used up, growth is exponential
-LOOSE = 10  # an interval that spans more than this factor determines nothing
+LOOSE = 10  # a value is undetermined if its interval spans this factor; first cases, its square
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,10 +133,16 @@ class Fit:
     def _paths(self) -> list[Found]:
         return [found for name in self.intervals for found in self._walk(name)[1]]
 
+    def _title(self, name: str) -> str:
+        return name + "(0)" * (name in self._problem.model.equations)
+
     def _on_data(self) -> Iterator[str]:
         problem, t = self._problem, self.times
         if missing := int(np.isnan(self.counts).sum()):
             yield f"Missing counts were left out: {missing} of {len(t)}."
+        falls = np.diff(self.counts[problem.used]) < 0
+        if problem.is_flow and not problem.per_interval and falls.any():
+            yield "These totals fall in places, which cumulated counts cannot. Check what they are."
         if problem.per_interval and t[0] == 0 and self.counts[0] > 0:
             yield "The count at time 0 was left out: its cases arose before the model starts."
         if problem.per_interval and len(t) > 2 and t[0] > 1.5 * np.diff(t).max():
@@ -167,13 +173,15 @@ class Fit:
         for (name, value), bounds in zip(self.values.items(), self._problem.bounds.T, strict=True):
             interval = low, high = self.intervals[name]
             size = max(abs(value), 1e-3 * self._problem.size[self._problem.names.index(name)])
+            loose = LOOSE**2 if name in self._problem.model.infected else LOOSE
+            name = self._title(name)
             for bound in bounds[abs(bounds - value) <= 1e-4 * size]:
                 yield (
                     f"{name} stopped at its bound, {number(bound)}: the bound set it, and not the "
-                    "data. Widen the bound, or fix the value from other knowledge."
+                    "data. Widen the bound if it is no real limit."
                 )
             unlimited = math.isinf(high - low) or interval == tuple(bounds)
-            if unlimited or (low >= 0 and high > LOOSE * low):
+            if unlimited or (low >= 0 and high > loose * low):
                 yield (
                     f"The data do not determine {name}: anything from {in_words(interval)} fits. "
                     "Fix it from other knowledge, or wait for more data."
@@ -193,7 +201,8 @@ class Fit:
             growth = number(math.log(infected[-1] / infected[20]) / (end / 2), 2)
             exits = [model.equations[n] - model.new_infections.get(n, 0) for n in model.infected]
             rest = (
-                "R0 is not determined by them. Fix the length of an infection from other knowledge."
+                "the reproduction number R0 is not determined by them. "
+                "Fix the length of an infection from other knowledge."
                 if names_in(*exits) & set(self.values) - set(model.equations)
                 else "the size of the epidemic is not determined by them."
             )
@@ -210,15 +219,21 @@ class Fit:
         rows = [
             [
                 markdown_text(label(name) + "(0)" * (name in problem.model.equations)),
-                number(value),
+                "not determined"
+                if math.isinf(self.intervals[name][1]) and math.isfinite(self._limit)
+                else within(self.intervals[name], value),
                 in_words(self.intervals[name]),
             ]
             for name, value in self.values.items()
         ]
         summary = (
-            f"Sum of squares {number(self.sse)}, from {problem.used.sum()} counts of "
+            f"Sum of squares {number(rounded(self.sse, 4), 4)}, from {problem.used.sum()} counts of "
             f"{markdown_text(problem.observe)} on the {problem.scale} scale. {ASSUMPTIONS}"
         )
+        if problem.is_flow and not problem.per_interval:
+            summary += (
+                " Errors of cumulated counts are not independent, so the limits are too narrow."
+            )
         notes = [f"**Warning.** {markdown_text(warning)}" for warning in self.warnings]
         return "\n\n".join(
             [markdown_table(["", "Best fit", "95% interval"], rows), summary, *notes]

@@ -5,7 +5,7 @@ from .branches import Bifurcation, Eigenvalues
 from .controls import Choice, Slider
 from .diagram import flow_diagram
 from .explorer import Explorer, chart
-from .fits import fit_chart, profile_chart
+from .fits import data_chart, fit_chart, profile_chart
 from .panels import Curve, Plot, TimeSeries
 from .phase import PhasePortrait
 from .tables import table
@@ -22,6 +22,7 @@ __all__ = [
     "Slider",
     "TimeSeries",
     "chart",
+    "data_chart",
     "explore",
     "fit_chart",
     "flow_diagram",

@@ -43,7 +43,10 @@ class Board:
         self._picture = explorer._picture
         self._picture._look = None
         self.show()
-        self.stage.layout.max_width = f"max(640px, {round(58 * self._picture.aspect)}vh)"
+        width, height = self._picture.inches
+        self.stage.layout.max_width = (  # the sliders and the readout must fit on the screen too
+            f"clamp(640px, {round(55 * width / height)}vh, {round(115 * width)}px)"
+        )
 
         presets = [_button(name, partial(explorer.preset, name)) for name in explorer.presets]
         columns = f"repeat(auto-fit, minmax(min(100%, {max(label_width + 195, 400)}px), 1fr))"

@@ -40,8 +40,9 @@ class Bifurcation(Panel):
             raise unknown(self._slider, "slider", frame.settings)
         if name not in model.equations:
             raise unknown(name, "compartment", model.equations)
-        # The branches stay as they are while their own slider moves.
-        key = (frame._scenario, frame.settings | {self._slider: None})
+        # The branches stay as they are unless another slider changes the parameters.
+        probe = self._table(frame, np.array([0.03, 0.5, 0.97]))
+        key = (frame._scenario, [f"{value:.11g}" for value in probe.flat])
         if self._cache[0] != key:
             self._cache = key, self._sweep(frame)
         marks, now = list(self._cache[1]), frame.settings[self._slider]
@@ -74,10 +75,12 @@ class Bifurcation(Panel):
         table = self._table(frame, fractions)
         states = branches(model, table)
         # Look closer where a branch begins or ends, so that no gap shows at a fold.
-        changes = np.flatnonzero(np.diff(np.isfinite(states[:, :, 0]).sum(axis=1)))[:4]
-        if len(changes):
+        for _ in range(3):
+            changes = np.flatnonzero(np.diff(np.isfinite(states[:, :, 0]).sum(axis=1)))[:4]
+            if not len(changes):
+                break
             closer = np.concatenate(
-                [np.linspace(fractions[i], fractions[i + 1], 14)[1:-1] for i in changes]
+                [np.linspace(fractions[i], fractions[i + 1], 9)[1:-1] for i in changes]
             )
             order = np.argsort(np.concatenate((fractions, closer)))
             fractions = np.concatenate((fractions, closer))[order]
@@ -122,6 +125,10 @@ class Eigenvalues(Panel):
             axis(frame, "imaginary part", self._ylim, False),
             [square],
         )
+        assert x.low is not None and x.high is not None
+        beyond = [re for mark in marks for re in mark.x if not x.low <= re <= x.high]
+        edge = np.clip(beyond, x.low, x.high)
+        marks.append(Mark("further out", edge, 0 * edge, "rings", "blue", scenery=True))
         cross = [x.low, x.high, np.nan, 0, 0], [0, 0, np.nan, y.low, y.high]
         unstable = [0, x.high, x.high, 0], [y.low, y.low, y.high, y.high]
         return [

@@ -75,7 +75,8 @@ def _draw_row(
         return abs(row.index(ends[0]) - row.index(ends[1])) if all(ends) else 0
 
     bridges = sorted((ends for ends in labels if reach(ends) > 1), key=reach)
-    y = top - 0.7 - STOREY * len(bridges)
+    headroom = 0.3 + max(map(_clearance, labels.values()), default=0)
+    y = top - headroom - STOREY * len(bridges)
     x = {row[0]: HALF + (room((None, row[0])) + 0.45 if (None, row[0]) in labels else 0)}
     for a, b in zip(row, row[1:], strict=False):
         gap = max(room((a, b), (b, a)) + 0.4, room((a, None)) + room((None, b)), 0.9)
@@ -127,7 +128,7 @@ def _draw_row(
     has_stubs = any(b is None or (a is None and b != row[0]) for a, b in labels)
     return x[row[-1]] + max(
         HALF, room((row[-1], None)) + 0.3
-    ), under - 0.1 if has_stubs else y - 0.85
+    ), under - 0.1 if has_stubs else y - headroom - 0.1
 
 
 def _clearance(text: str) -> float:

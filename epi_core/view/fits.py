@@ -1,6 +1,10 @@
-"""Pictures of a fit: the curve with its forecast band, the residuals, and a profile."""
+"""Pictures of data and fits: a series, the curve with its band and residuals, and a profile."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.dates import ConciseDateFormatter
 
 from ..fitting.profile import Profile
 from ..fitting.result import Fit
@@ -8,13 +12,37 @@ from ..notation import label
 from ..schedules import finite
 from .explorer import chart
 from .panels import Curve, Plot
-from .style import Chart
+from .style import COLOURS, FONT_SIZE, Chart
+
+
+def data_chart(series: pd.Series) -> Chart:
+    """A series as `read_cases` gives it, against its own dates or numbers."""
+    figure = Chart(figsize=(9, 3.4), layout="constrained")
+    axes = figure.add_subplot()
+    axes.plot(series.index, series, "o-", color=COLOURS["blue"], linewidth=1, markersize=4)
+    if isinstance(series.index, pd.DatetimeIndex):
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+    else:
+        axes.locator_params(axis="x", integer=True)
+    axes.set_xlabel(str(series.index.name or "time"), fontsize=FONT_SIZE, parse_math=False)
+    axes.set_ylabel(str(series.name or "count"), fontsize=FONT_SIZE, parse_math=False)
+    axes.tick_params(labelsize=FONT_SIZE - 1)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure
 
 
 def fit_chart(
-    result: Fit, until: float | None = None, *, xlabel: str = "time", ylabel: str = "count"
+    result: Fit,
+    until: float | None = None,
+    *,
+    unseen: tuple[Any, Any] | None = None,
+    xlabel: str = "time",
+    ylabel: str = "count",
 ) -> Chart:
-    """The data, the best curve and its 95% band up to the time `until`, beside the residuals."""
+    """The data, the best curve and its 95% band up to the time `until`, beside the residuals.
+
+    `unseen` are times and counts that the fit did not use, to judge the forecast by.
+    """
     t, last = result.times, result.times[-1]
     until = last if until is None else max(finite(until, "until"), last)
     if result._problem.per_interval:  # such counts are only comparable over equal intervals
@@ -27,6 +55,8 @@ def fit_chart(
         Curve("data", (t, result.counts), "points", "black"),
     ]
     top = max(np.nanmax(result.counts), result.predict(ahead).max())
+    if unseen is not None and len(unseen[0]):
+        curves.append(Curve("not used", unseen, "rings", "black"))
     if np.isfinite(result._limit):
         band = result.forecast(ahead)
         curves.insert(0, Curve("95% band", (ahead, band.low, band.high), "area", "red"))

@@ -108,7 +108,7 @@ class PhasePortrait(Panel):
     def _allowed(self, frame: Frame, known: Mapping[str, Any]) -> Any:
         plane = plane_of(frame.model, self._x, self._y)
         bounds = [self._x, self._y, *plane.rest.values(), *([self._inside] if self._inside else [])]
-        slack = 1e-9 * sum(frame.initial.values())
+        slack = 1e-9 * max(*frame.initial.values(), np.max(known[self._x]), np.max(known[self._y]))
         return np.all(
             [evaluate(bound, known, "numpy") + 0 * known[self._x] >= -slack for bound in bounds],
             axis=0,
@@ -127,9 +127,8 @@ class PhasePortrait(Panel):
         plane = plane_of(model, x, y)
         results = [Mark("this run", frame.run[x], frame.run[y])]
         if self._baseline:
-            results.append(
-                Mark("no intervention", frame.baseline[x], frame.baseline[y], "dashed", "grey")
-            )
+            without = frame.baseline
+            results.insert(0, Mark("no intervention", without[x], without[y], "dashed", "grey"))
         for number, run in enumerate(frame.clicked, start=1):
             results.append(Mark(f"click {number}", run[x], run[y], "line", "purple", False))
         results += [curve._mark(frame, index + 2) for index, curve in enumerate(self._curves)]

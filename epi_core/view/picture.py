@@ -116,8 +116,8 @@ class Picture:
         )
 
     @property
-    def aspect(self) -> float:
-        return self._stage.get_figwidth() / self._stage.get_figheight()
+    def inches(self) -> tuple[float, float]:
+        return self._stage.get_figwidth(), self._stage.get_figheight()
 
     def locate(self, right: float, down: float) -> tuple[Panel, float, float] | None:
         """The panel and the point under a position given in widths of the picture."""
@@ -178,7 +178,7 @@ def _dress(axes: Axes, x: Axis, y: Axis, height: float) -> None:
         ticks = (
             LogLocator(numticks=6)
             if scale.log
-            else MaxNLocator(round(1.5 * room), steps=[1, 2, 5, 10])
+            else MaxNLocator(round(1.8 * room), steps=[1, 2, 5, 10])
         )
         side.set(major_locator=ticks, minor_locator=NullLocator())
         side.set_major_formatter(FuncFormatter(partial(_tick, scale)))

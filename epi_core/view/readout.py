@@ -75,13 +75,14 @@ def _course(frame: Frame) -> dict[str, str]:
     run = frame.run
     infected = np.sum([run[name] for name in frame.model.infected], axis=0)
     peak, end = infected.argmax(), number(run.t[-1])
-    rows = {"Most infected at once": f"{number(infected[peak])} at t = {number(run.t[peak])}"}
+    who = f" ({' + '.join(map(label, frame.model.infected))})" * (1 < len(frame.model.infected) < 5)
+    rows = {f"Most infected at once{who}": f"{number(infected[peak])} at t = {number(run.t[peak])}"}
     if NEW_INFECTIONS in run.series:
         rows[f"New infections up to t = {end}"] = number(run[NEW_INFECTIONS][-1])
     if not infected.any():
         verdict = "Nobody is infected, so nothing can spread. Start with some cases."
     elif frame.model._seasonal:
-        verdict = "The rates change with time, so there is no equilibrium to settle at."
+        verdict = "The rates change with time, so the infection has no steady level to settle at."
     elif infected[-1] > 1e-3 * infected[peak] or infected[-1] > infected[-2]:
         trend = "rising" if infected[-1] > infected[-2] else "not yet gone"
         verdict = (

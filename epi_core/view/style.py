@@ -46,7 +46,8 @@ def nth_colour(index: int) -> str:
 
 def caption(model: Model, name: str, with_unit: bool = True) -> str:
     """A symbol with its meaning and unit: "I₁, infected women (fraction)"."""
-    meaning, unit = model.meanings.get(name, ("time" if name == "t" else "", ""))
+    usual = "time" if name == "t" else "infected" if model.infected == (name,) else ""
+    meaning, unit = model.meanings.get(name, (usual, ""))
     return f"{meaning} {label(name)}".strip() + (f" ({unit})" if unit and with_unit else "")
 
 

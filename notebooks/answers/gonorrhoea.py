@@ -93,7 +93,7 @@ check = Exercises(
                 "That is the smaller eigenvalue.": "-(sqrt(kappa) + 1)/d",
                 "z is a rate, so it has the duration in its denominator.": "(sqrt(kappa) - 1)*d",
             },
-            where={"R0": "sqrt(kappa)"},
+            where={"R0": "sqrt(kappa)", "lambda21": "kappa/(lambda12*d^2)"},
         ),
         5: Pick(
             lambda: change(

@@ -46,7 +46,7 @@ check = Exercises(
         ),
         2: Equations(
             traced,
-            'Name the flow like "A -> B". Where do people go who infect nobody any more?',
+            'Name the flow like "A -> B". Which box is for those who infect nobody any more?',
             {
                 "Tracing acts before people are infectious.": lambda: traced(
                     "I -> R", "(gamma + delta)*I"
