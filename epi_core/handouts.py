@@ -106,6 +106,6 @@ def _picture(tex: str, inline: bool) -> str:
         formula = ziamath.Latex(tex.removeprefix(r"\displaystyle"), size=16, inline=not display)
         svg, depth = formula.svg(), formula.getyofst()
     except Exception:  # the typesetter has no exception of its own
-        return f"<code>{html.escape(tex)}</code>"
+        return f'<code class="formula-as-text">{html.escape(tex)}</code>'
     attributes = f'class="formula" role="img" aria-label="{html.escape(tex)}"'
     return svg.replace("<svg ", f'<svg {attributes} style="vertical-align:{depth - 1:.1f}px" ', 1)

@@ -5,6 +5,7 @@ import numbers
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from .errors import EpiError
@@ -74,7 +75,8 @@ def combine(function: Callable[..., float], values: Sequence[Value]) -> Value:
     if not schedules:
         return function(*values)
     return Schedule(
-        lambda t: function(*[value_at(value, t) for value in values]),
+        # Cached, since several parameters often follow from one schedule.
+        lru_cache(maxsize=1024)(lambda t: function(*[value_at(value, t) for value in values])),
         tuple(sorted({t for schedule in schedules for t in schedule.breaks})),
         tuple(slope for schedule in schedules for slope in schedule.slopes),
     )

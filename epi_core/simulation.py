@@ -110,6 +110,28 @@ def integrate(
     return Run(times, dict(zip((*model.equations, *count), result.T, strict=True)))
 
 
+def sketch(
+    model: Model, values: Mapping[str, float], states: Sequence[Sequence[float]], times: np.ndarray
+) -> np.ndarray:
+    """Many runs as one system, as exact as a thin line needs: [run, compartment, time]."""
+    slope, size = _system(model, ()).slope(False), len(model.equations)
+    numbers = [values[name] for name in model._rate_parameters]
+
+    def right_side(y: np.ndarray, t: float) -> list[float]:
+        return [rate for state in y.reshape(-1, size).tolist() for rate in slope(state, t, numbers)]
+
+    start = np.ravel(states)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ODEintWarning)
+        try:
+            solved = odeint(
+                right_side, start, times, rtol=1e-4, atol=1e-9 * start.max(), mxstep=2000
+            )
+        except (ODEintWarning, ArithmeticError, ValueError, TypeError):
+            solved = np.full((len(times), len(start)), np.nan)
+    return solved.T.reshape(len(states), size, len(times))
+
+
 class _System:
     """A model's right-hand side, compiled once.
 

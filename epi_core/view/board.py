@@ -41,7 +41,6 @@ class Board:
         self.stage.add_class("epi-picture")
         self.link = widgets.HTML()
         self._picture = explorer._picture
-        self._picture._look = None
         self.show()
         width, height = self._picture.inches
         self.stage.layout.max_width = (  # the sliders and the readout must fit on the screen too
@@ -91,8 +90,7 @@ class Board:
                     explorer.sliders[name]._place(widget, explorer.settings[name])
         finally:
             self._echo = False
-        if background := self._picture.background():
-            self.background.value = background
+        self.background.value = self._picture.background()  # sent only if it has changed
         self.foreground.value = self._picture.foreground() + as_html(
             explorer.readout, explorer.error
         )

@@ -15,7 +15,7 @@ from ..model import Model
 from ..notation import label
 from ..roots import conserved
 from ..schedules import value_at
-from ..simulation import integrate
+from ..simulation import integrate, sketch
 from ..stability import rests_on_a_line
 from .frame import Frame
 from .panels import Axis, Curve, Limits, Mark, Panel, Settle, axis, joined
@@ -156,10 +156,20 @@ class PhasePortrait(Panel):
     def _trajectories(self, frame: Frame) -> list[Mark]:
         # Motion is fastest at the start, so the points are closest there.
         times = frame.t[0] + (frame.t[-1] - frame.t[0]) * np.linspace(0, 1, len(frame.t) // 3) ** 2
-        values = frame.values if frame.model._seasonal else frame.values_at(frame.t[-1])
-        states = [self.state_at(frame, *map(frame._number, start)) for start in self._starts]
-        runs = [integrate(frame.model, values, s, times, tolerance=1e-5) for s in states if s]
-        xs, ys = (joined([run[name] for run in runs]) for name in (self._x, self._y))
+        model, values = frame.model, frame.values_at(frame.t[-1])
+        points = [self.state_at(frame, *map(frame._number, start)) for start in self._starts]
+        states = [state for state in points if state]
+        if not states:
+            return []
+        paths = sketch(model, values, [list(state.values()) for state in states], times)
+        # A sketch cannot follow a deep trough, or what grows out of one.
+        sick = paths[:, np.isin(model.compartments, model.infected)].sum(axis=1)
+        dies_out = not self._logy and any(e.stable and not e.endemic for e in frame.equilibria)
+        lost = (sick < 1e-6 * sick[:, :1]).any(axis=1) & (not dies_out)
+        for index in np.flatnonzero(lost | np.isnan(paths).any(axis=(1, 2))):
+            run = integrate(model, values, states[index], times, tolerance=1e-5)
+            paths[index] = list(run.series.values())
+        xs, ys = (joined(paths[:, model.compartments.index(name)]) for name in (self._x, self._y))
         return [Mark("other starts", xs, ys, "thin", "grey", False, True)]
 
     def _arrows(self, frame: Frame, plane: Plane, across: Axis, up: Axis) -> Mark:

@@ -5,7 +5,6 @@ a frame draws only its lines, into a small transparent SVG.
 """
 
 import io
-import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,11 +12,13 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import IdentityTransform
 
 from ..errors import EpiError
 from .frame import Frame
@@ -29,8 +30,8 @@ from .style import COLOURS, FONT_SIZE, STYLES, Chart
 # The grid for one to four panels: columns, and a panel's width and the height of its axes.
 GRIDS = {1: (1, 7.5, 2.8), 2: (2, 5.0, 2.7), 3: (3, 3.9, 2.6), 4: (2, 5.0, 2.0)}
 LEFT, RIGHT, BOTTOM, LEGEND_ROW = 0.92, 0.14, 0.62, 0.235  # inches
+KEPT_BACKGROUNDS = 5
 MARGIN = 0.03  # lets a dot on an axis show whole
-_EXTRA_DIGITS = re.compile(r"(?<=\.\d)\d+")
 
 
 class Picture:
@@ -41,8 +42,7 @@ class Picture:
         self.scales: list[Any] = [(None, None)] * len(panels)
         self.marks: list[list[Mark]] = [[] for _ in panels]
         self.ghosts: list[list[Mark]] = [[] for _ in panels]
-        self._look: Any = None
-        self._artists: dict[tuple[int, str, str], Artist] = {}
+        self._backgrounds: dict[Any, tuple[Chart, bytes, dict[Any, Any]]] = {}
 
     def update(self, frame: Frame, refit: bool = False) -> None:
         """Ask each panel for its marks. If one fails, the picture stays as it was."""
@@ -78,23 +78,24 @@ class Picture:
                 axes.add_line(artist) if isinstance(artist, Line2D) else axes.add_artist(artist)
         return figure
 
-    def background(self) -> bytes | None:
-        """The axes and legends as SVG, or None if they are as they were at the last call."""
-        look = (
-            self.scales,
-            [[(m.label, m.style, m.colour) for m in _listed(p)] for p in self.marks],
-        )
-        if look == self._look:
-            return None
-        self._look, self._stage, self._artists = look, self._empty(), {}
-        svg = io.BytesIO()
-        self._stage.savefig(svg, format="svg", facecolor="white", metadata={"Date": None})
-        return svg.getvalue()
+    def background(self) -> bytes:
+        """The axes and legends as SVG. The last few are kept, for a slider that comes back."""
+        legends = [
+            tuple((m.label, m.style, m.colour) for m in _listed(marks)) for marks in self.marks
+        ]
+        look = (*self.scales, *legends)
+        if look not in self._backgrounds:
+            stage, svg = self._empty(), io.BytesIO()
+            stage.savefig(svg, format="svg", facecolor="white", metadata={"Date": None})
+            self._backgrounds = dict(list(self._backgrounds.items())[-KEPT_BACKGROUNDS:])
+            self._backgrounds[look] = stage, svg.getvalue(), {}
+        self._stage, content, self._tools = self._backgrounds[look]
+        return content
 
     def foreground(self) -> str:
         """The marks as an SVG element that fits over the last background."""
         svg = io.StringIO()
-        width, height = self._stage.get_size_inches() * 72
+        width, height = (self._stage.get_size_inches() * 72).round(1)
         renderer = RendererSVG(
             width, height, svg, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
@@ -102,18 +103,27 @@ class Picture:
         for index, axes in enumerate(self._stage.axes):
             for mark in (*self.ghosts[index], *self.marks[index]):
                 if len(mark.x):
-                    key = (index, mark.style, mark.colour)
-                    if key not in self._artists:
-                        self._artists[key] = artist = _artist(mark)
-                        artist.set(figure=self._stage, transform=axes.transData, clip_box=axes.bbox)
-                    _fill(self._artists[key], mark).draw(renderer)
+                    self._draw(renderer, index, axes, mark)
         renderer.finalize()
-        # A tenth of a point is finer than any screen, and halves the message.
-        body = _EXTRA_DIGITS.sub("", svg.getvalue()[start:])
+        body = svg.getvalue()[start:]
         style = "display:block;width:100%;stroke-linejoin:round"
         return (
             f'<svg class="epi-curves" viewBox="0 0 {width:.1f} {height:.1f}" style="{style}">{body}'
         )
+
+    def _draw(self, renderer: RendererSVG, index: int, axes: Axes, mark: Mark) -> None:
+        key = (index, mark.style, mark.colour)
+        if key not in self._tools:
+            artist = _artist(mark)
+            artist.set(figure=self._stage, transform=axes.transData, clip_box=axes.bbox)
+            self._tools[key] = artist, _pen(renderer, axes, mark)
+        artist, pen = self._tools[key]
+        if pen:
+            # Lines go straight to the renderer. A tenth of a point halves the message.
+            points = axes.transData.transform(np.column_stack((mark.x, mark.y))).round(1)
+            renderer.draw_path(pen, Path(points), IdentityTransform())
+        else:
+            _fill(artist, mark).draw(renderer)
 
     @property
     def inches(self) -> tuple[float, float]:
@@ -212,6 +222,21 @@ def _artist(mark: Mark) -> Artist:
     look: dict[str, Any] = {"color": COLOURS[mark.colour], "label": mark.label, "snap": False}
     look |= STYLES[mark.style]
     return PathPatch(Path([(0, 0)]), **look) if mark.style == "area" else Line2D([], [], **look)
+
+
+def _pen(renderer: RendererSVG, axes: Axes, mark: Mark) -> GraphicsContextBase | None:
+    """What draws a plain line in the mark's style. None for dots and areas."""
+    look = STYLES[mark.style]
+    if "marker" in look or mark.style == "area":
+        return None
+    pen = renderer.new_gc()
+    pen.set_foreground(COLOURS[mark.colour])
+    pen.set_alpha(look.get("alpha"))
+    pen.set_linewidth(look["linewidth"])
+    pen.set_clip_rectangle(axes.bbox)
+    if "linestyle" in look:
+        pen.set_dashes(0, [look["linewidth"] * length for length in look["linestyle"][1]])
+    return pen
 
 
 def _fill(artist: Any, mark: Mark) -> Artist:

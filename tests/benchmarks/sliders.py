@@ -67,7 +67,9 @@ def main(only=""):
                 for line, name in explorers(notebook):
                     cell = lab.show_cell(page, line)
                     for index in [0, *FURTHER.get(name, [])]:
-                        label = cell.locator(".widget-slider .widget-label").nth(index).inner_text()
+                        label = (
+                            cell.locator(".widget-slider .widget-label").nth(index).text_content()
+                        )
                         times = stopwatch.steps(page, cell, STEPS, index)
                         report(f"{notebook.name[:2]} `{name}`: {label}", times)
 

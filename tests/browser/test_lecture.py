@@ -1,0 +1,31 @@
+import lab
+from lessons import FOLDER
+from playwright.sync_api import expect
+
+from epi_core.handouts import export
+
+expect.set_options(timeout=120_000)
+
+
+def test_a_presented_lesson_has_no_code_and_fits_a_projector(page, tmp_path):
+    with lab.server(tmp_path, "--present", "gonorrhoea") as (address, _):
+        assert "Gonorrhoea" not in page.request.get(address.partition("?")[0]).text()  # no token
+        page.goto(address)
+        explorer = page.locator(".epi-explorer").first
+        expect(explorer).to_contain_text("The infection persists")
+        expect(page.locator("mjx-container").first).to_be_visible()
+        text = page.locator("body").inner_text()
+        assert "import" not in text.split() and "Put your answer" not in text and "$" not in text
+        box = explorer.bounding_box()
+        assert box["height"] <= 720 and box["x"] + box["width"] <= 1280
+
+        lab.drag(page, explorer.locator(".widget-slider").first, [0.1])
+        expect(explorer).to_contain_text("The infection dies out")
+
+
+def test_a_handout_shows_formulas_and_pictures_offline(page, tmp_path):
+    page.goto(export(FOLDER / "01_gonorrhoea.ipynb", tmp_path, solutions=True).as_uri())
+    widths = page.locator("svg.formula").evaluate_all("all => all.map(e => e.clientWidth)")
+    assert len(widths) > 100 and min(widths) > 0
+    pictures = page.locator("img").evaluate_all("all => all.map(e => e.naturalWidth)")
+    assert len(pictures) == 4 and min(pictures) > 0  # three explorers and the diagram

@@ -1,0 +1,79 @@
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import nbformat
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from lessons import FOLDER, NAMES
+
+from epi_core.cli import main
+
+
+def test_a_wheel_copies_working_lessons_and_never_replaces_a_file(tmp_path):
+    (wheel,) = WheelBuilder(str(FOLDER.parent)).build(
+        directory=str(tmp_path), versions=["standard"]
+    )
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+
+    def python(*arguments, cwd=tmp_path):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, *arguments]
+        return subprocess.run(
+            command, cwd=cwd, env=environment, text=True, capture_output=True, check=True
+        ).stdout
+
+    python("-m", "epi_core.cli", "--copy-only")
+    copy = tmp_path / "epi-lessons"
+    assert sorted(path.stem for path in copy.glob("*.ipynb")) == NAMES
+    use = "from answers.sir_and_malaria import check; print(check(7, 107.3).correct)"
+    assert python("-c", use, cwd=copy).strip() == "True"
+
+    (copy / "01_gonorrhoea.ipynb").write_text("my notes")
+    (copy / "03_chlamydia.ipynb").unlink()
+    assert "Kept your own 01_gonorrhoea.ipynb" in python("-m", "epi_core.cli", "--copy-only")
+    assert (copy / "01_gonorrhoea.ipynb").read_text() == "my notes"
+    assert (copy / "03_chlamydia.ipynb").exists()
+
+
+def test_handouts_with_and_without_solutions(tmp_path):
+    assert (
+        main(["--export", str(tmp_path)]) == main(["--export", str(tmp_path), "--solutions"]) == 0
+    )
+    for name in NAMES:
+        plain, solved = (
+            (tmp_path / f"{name}{end}.html").read_text("utf-8") for end in ("", "_solutions")
+        )
+        assert "Exercise 1" in plain and "<summary>" not in plain and "<details open" in solved
+        assert "<script" not in solved and not re.search(r'(src|href)="http|\.ipynb"', solved)
+        assert "formula-as-text" not in solved and "The set-up of this explorer" not in solved
+
+
+def test_a_notebook_without_outputs_is_run_for_its_handout(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("print(111 * 111)")])
+    nbformat.write(notebook, tmp_path / "own.ipynb")
+    for _ in range(2):  # a handout of ours may be replaced
+        assert main([str(tmp_path), "--export", str(tmp_path / "out")]) == 0
+    assert "12321" in (tmp_path / "out" / "own.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["--present", "cholera"], "no lesson 'cholera'"),
+        (["--present", "or"], "Give a whole name"),
+        (["mine.html", "--copy-only"], "Choose another folder"),
+        (["empty", "--export", "out"], "no notebook in"),
+        (["broken", "--export", "out"], "not a notebook"),
+        ([".", "--export", "."], "not a handout of ours"),
+    ],
+)
+def test_mistakes_get_a_message_and_lose_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "broken").mkdir()
+    for name in ("mine.html", "mine.ipynb", "broken/a.ipynb"):
+        (tmp_path / name).write_text("mine")
+    assert main(arguments) == 1
+    assert message in capsys.readouterr().err and (tmp_path / "mine.html").read_text() == "mine"

@@ -1,0 +1,116 @@
+"""What must hold for every notebook. Each is found by itself; nbval compares their outputs."""
+
+import importlib
+import json
+import re
+
+import pytest
+from lessons import FOLDER, NAMES, cells, lesson
+
+from epi_core.view import Slider
+
+SEIR = {"S -> E": "beta*S*I", "E -> I": "sigma*E", "I -> R": "gamma*I"}
+# For each exercise, an answer that a student might really give.
+WRONG = {
+    "00_start_here": [0.75, "1/R0"],
+    "01_gonorrhoea": [
+        "higher", 2.19, 0.432, "(kappa - 1)/d", "lower", "equal", 2 / 3,
+        {"S1 -> I1": "lambda12*S1*I2", "I1 -> S1": "sigma*I1", "S2 -> I2": "lambda21*S2*I1", "I2 -> S2": "I2/d2"},
+    ],
+    "02_sir_and_malaria": [
+        "higher", 0.125, "(R - 1)/R^2", 93, 0.833, "r*N - a - b", 166, "much worse", 0.99, 0.5, 1.05,
+        {"-> x": "alpha*y*(1 - x) + h", "x ->": "r*x", "-> y": "beta*x*(1 - y)", "y ->": "mu*y"},
+    ],
+    "03_chlamydia": [
+        "higher", 0.833, 89.8, "r/K", "beta/omega", 0.221,
+        {"S -> I": "alpha*S*I", "I -> S": "(gamma + q)*I"},
+    ],
+    "04_swine_flu": [
+        "higher", 0.797, "too high", 0.341, 703, "N*alpha",
+        {"S -> I": "alpha*S*I", "I -> R": "beta*I", "R -> I": "omega*R"},
+    ],
+    "05_workbench": [
+        "the same", SEIR | {"E -> S": "delta*E"}, "beta/(gamma + delta)", 1.75, 0.9, "yes",
+    ],
+}  # fmt: skip
+every_notebook = pytest.mark.parametrize("name", NAMES)
+
+
+def prose(name):
+    return "\n\n".join(cell.source for cell in cells(name) if cell.cell_type == "markdown")
+
+
+def checker(name):
+    return importlib.import_module(f"answers.{name[3:]}").check
+
+
+@every_notebook
+def test_each_worked_solution_passes(name):
+    text, check, verdicts = prose(name), checker(name), {}
+    names = vars(lesson(name)) | {"check": lambda n, answer: verdicts.update({n: check(n, answer)})}
+    for solution in re.findall(r"<details>.*?```python\n(.*?)```\n</details>", text, re.DOTALL):
+        exec(solution, names)
+    numbers = list(check.exercises)
+    assert [int(n) for n in re.findall(r"^### Exercise (\d+)", text, re.MULTILINE)] == numbers
+    assert {n: verdict.correct for n, verdict in verdicts.items()} == dict.fromkeys(numbers, True)
+    assert len(numbers) >= {"00": 1, "02": 10}.get(name[:2], 6)
+
+
+@every_notebook
+def test_each_plausible_wrong_answer_fails(name):
+    check = checker(name)
+    for number, answer in zip(check.exercises, WRONG[name], strict=True):
+        assert check(number, answer).correct is False, number
+
+
+@every_notebook
+def test_each_typical_mistake_gets_its_own_hint(name):
+    check = checker(name)
+    for number, exercise in check.exercises.items():
+        for hint, answer in exercise.mistakes.items():
+            assert check(number, answer() if callable(answer) else answer).message == hint
+
+
+@every_notebook
+def test_every_slider_at_both_ends_and_every_preset(name):
+    assert lesson(name).explorers
+    for explorer in lesson(name).explorers:
+        assert explorer.widget  # from here on, each frame is drawn too
+        for preset in explorer.presets:
+            assert explorer.preset(preset).error == "", preset
+        for control in explorer.sliders.values():
+            explorer.reset()
+            seen = set()
+            for end in (
+                (control.low, control.high) if isinstance(control, Slider) else control.options
+            ):
+                assert explorer.set(**{control.name: end}).error == "", (control.name, end)
+                assert "nan" not in " ".join(explorer.readout.values()).split()
+                seen.add(explorer._board.foreground.value)
+            assert len(seen) > 1 or control.name in ("day", "year"), f"{control.name} does nothing"
+        explorer.reset()
+
+
+@every_notebook
+def test_it_is_stored_executed_small_and_clean(name):
+    raw = (FOLDER / f"{name}.ipynb").read_text(encoding="utf-8")
+    assert len(raw.encode()) < 1_000_000
+    assert "widgets" not in json.loads(raw)["metadata"]
+    assert not re.search(
+        r"/(home|Users|tmp|work|root)/|site-packages|file://", re.sub(r'"image/png": ".*"', "", raw)
+    )
+    code = [cell for cell in cells(name) if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    outputs = [output for cell in code for output in cell.outputs]
+    assert not [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"]
+    stills = [o for o in outputs if "<Explorer" in o.get("data", {}).get("text/plain", "")]
+    assert len(stills) == len(lesson(name).explorers) and all("image/png" in o.data for o in stills)
+    assert "model not found" in cells(name)[0].source
+
+
+@every_notebook
+def test_code_on_show_is_short_and_links_lead_somewhere(name):
+    for cell in cells(name):
+        if cell.cell_type == "code" and not cell.metadata.get("jupyter", {}).get("source_hidden"):
+            assert len(cell.source.splitlines()) <= 10, cell.source
+    assert set(re.findall(r"\]\((\w+)\.ipynb\)", prose(name))) <= set(NAMES)
