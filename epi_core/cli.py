@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import os
-import secrets
 import signal
 import subprocess
 import sys
@@ -119,9 +118,12 @@ def _open(folder: Path, options: argparse.Namespace) -> int:
 
 def _present(lesson: Path, options: argparse.Namespace) -> int:
     command = [
-        "voila", str(lesson.resolve()), "--Voila.ip=127.0.0.1", f"--token={secrets.token_hex(24)}",
+        "voila", str(lesson.resolve()), "--Voila.ip=127.0.0.1", "--Voila.auto_token=True",
+        "--template=lecture",
         "--TagRemovePreprocessor.remove_cell_tags=answer",  # nobody can type into these
     ]  # fmt: skip
+    places = [str(PACKAGE / "lecture"), os.environ.get("JUPYTER_PATH")]  # of the template
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, places))
     return _serve(command, lesson.parent, options)
 
 

@@ -23,7 +23,8 @@ TEMPLATE = """{% extends "lab/index.html.j2" %}
 {% block html_head_js_mathjax %}{% endblock %}
 {% block html_head_js_mermaidjs %}{% endblock %}
 {% block html_head_css %}{{ super() }}<style>
-main { max-width: 62em; margin: auto }
+main { max-width: 70em; margin: auto }
+.notebook-only { display: none }
 .jp-RenderedHTMLCommon svg.formula { max-width: 100%; height: auto; display: inline; margin: 0 }
 .jp-RenderedHTMLCommon table { table-layout: auto }
 </style>{% endblock %}
@@ -46,6 +47,7 @@ def export(lesson: Path, folder: Path, solutions: bool) -> Path:
         exclude_input_prompt=True,
         exclude_output_prompt=True,
     )
+    exporter.log.setLevel("ERROR")  # it would remark on each picture without a description
     page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": lesson.stem}})
     folder.mkdir(parents=True, exist_ok=True)
     target.write_text(page, encoding="utf-8")
@@ -78,9 +80,6 @@ def _prepare(cell: Any, solutions: bool) -> None:
         data.pop("application/vnd.jupyter.widget-view+json", None)
         if "text/latex" in data:
             data["text/markdown"] = data.pop("text/latex")
-        if "image/png" in data:
-            output.metadata.setdefault("image/png", {})["alt"] = "A figure of the lesson"
-            cell.metadata["alt"] = "A figure of the lesson"
 
 
 class _Renderer(IPythonRenderer):

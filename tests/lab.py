@@ -30,6 +30,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def private_settings(home, *, dark=False, subshells=None):
     """An environment in which Jupyter neither reads nor writes the user's own settings."""
     settings = {
@@ -71,6 +76,9 @@ def running(command, home, environment, ready):
         deadline = time.monotonic() + 120
         while not (found := re.search(ready, log.read_text())):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        while not listening(urlsplit(found[0]).port):  # the address is printed a little early
+            assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
         yield found[0], process
     finally:

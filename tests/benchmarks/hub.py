@@ -1,0 +1,163 @@
+"""Ten students on a real JupyterHub on loopback: `python tests/benchmarks/hub.py`.
+
+Needs the `hub` extra, and configurable-http-proxy on the PATH. One student uses Chromium. The
+others send what a browser would send, so that their screens do not compete with the server.
+"""
+
+import itertools
+import json
+import secrets
+import sys
+import tempfile
+import threading
+import time
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+
+import nbformat
+import psutil
+import requests
+import websocket
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import lab  # noqa: E402
+import stopwatch  # noqa: E402
+
+from epi_core import cli  # noqa: E402
+
+USERS = [f"student{number}" for number in range(10)]
+TOKEN = secrets.token_hex(16)
+HEADERS = {"Authorization": f"token {TOKEN}"}
+
+
+def settings(home, port):
+    own = {"name": "benchmark", "api_token": TOKEN}
+    rights = {
+        "name": "all",
+        "services": ["benchmark"],
+        "scopes": ["admin:users", "admin:servers", "access:servers"],
+    }
+    return {
+        "JupyterHub": {
+            "bind_url": f"http://127.0.0.1:{port}", "hub_bind_url": f"http://127.0.0.1:{lab.free_port()}",
+            "authenticator_class": "dummy", "spawner_class": "simple",
+            "services": [own], "load_roles": [rights],
+        },
+        "ConfigurableHTTPProxy": {"api_url": f"http://127.0.0.1:{lab.free_port()}"},
+        "Authenticator": {"allowed_users": USERS},
+        "DummyAuthenticator": {"password": TOKEN},
+        "SimpleLocalProcessSpawner": {"home_dir_template": f"{home}/{{username}}"},
+        "Spawner": {
+            "args": ["--allow-root"], "cmd": [str(Path(sys.executable).with_name("jupyterhub-singleuser"))],
+            "http_timeout": 300, "start_timeout": 300,
+            "env_keep": ["PATH", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR"],
+        },
+    }  # fmt: skip
+
+
+class Student:
+    """Runs a lesson, and moves its first slider."""
+
+    def __init__(self, address, name, lesson):
+        self.positions = itertools.cycle(range(1, 11))
+        server = f"{address}/user/{name}/api/kernels"
+        kernel = requests.post(server, headers=HEADERS, json={}).json()["id"]
+        channels = f"ws{server[4:]}/{kernel}/channels"
+        self.socket = websocket.create_connection(
+            channels, header=HEADERS, timeout=600, skip_utf8_validation=True
+        )
+        code = [cell.source for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "code"]
+        replies = [m for cell in code for m in self.ask("execute_request", code=cell, silent=False)]
+        assert not [m for m in replies if m["msg_type"] == "error"]
+        opened = [m["content"] for m in replies if m["msg_type"] == "comm_open"]
+        self.slider = next(
+            c for c in opened if c["data"]["state"]["_model_name"].endswith("SliderModel")
+        )
+
+    def ask(self, kind, **content):
+        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": "s", "version": "5.3"}
+        message = {"header": header, "parent_header": {}, "metadata": {}, "content": content}
+        self.socket.send(json.dumps(message | {"channel": "shell"}))
+        replies = []
+        while not replies or replies[-1]["content"].get("execution_state") != "idle":
+            code, data = self.socket.recv_data()
+            if code == websocket.ABNF.OPCODE_TEXT:  # binary messages carry the backgrounds
+                reply = json.loads(data)
+                replies += [reply] * (reply["parent_header"].get("msg_id") == header["msg_id"])
+        return replies
+
+    def move(self):
+        value = self.slider["data"]["state"]["value"] * (1 + 0.01 * next(self.positions))
+        update = {"method": "update", "state": {"value": value}, "buffer_paths": []}
+        start = time.perf_counter()
+        replies = self.ask("comm_msg", comm_id=self.slider["comm_id"], data=update)
+        assert any("epi-curves" in str(reply["content"]) for reply in replies)
+        return time.perf_counter() - start
+
+    def drag(self, stop, pace):
+        times = []
+        while not stop.wait(max(pace - times[-1], 0) if times else 0):
+            times.append(self.move())
+        return times
+
+
+def measure(home, address, hub):
+    for name in USERS:
+        cli.main([str(home / name), "--copy-only"])
+        requests.post(f"{address}/hub/api/users/{name}/server", headers=HEADERS).raise_for_status()
+        requests.get(f"{address}/hub/api/users/{name}/server/progress", headers=HEADERS)
+    lessons = sorted((home / USERS[0]).glob("0[1-4]*.ipynb"))
+    with ThreadPoolExecutor(len(USERS)) as pool, lab.browser() as browser:
+        start = time.perf_counter()
+        others = list(pool.map(Student, [address] * 9, USERS[1:], lessons * 3))
+        print(f"Nine students press Run All together: {time.perf_counter() - start:.0f} s")
+
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.goto(f"{address}/hub/login")
+        page.fill("#username_input", USERS[0])
+        page.fill("#password_input", TOKEN)
+        page.click("#login_submit")
+        page.wait_for_url("**/lab*")
+        lab.open_notebook(page, f"{address}/user/{USERS[0]}/lab", lessons[0].name)
+        assert lab.run_all(page) == []
+        cell = lab.show_cell(page, "first = ")
+        page.wait_for_timeout(3000)
+        alone = median(stopwatch.steps(page, cell, 22))
+        print(f"A slider step in the browser, alone: {alone:.0f} ms")
+        for pace, words in ((0.2, "five steps a second"), (0, "as fast as they can")):
+            stop = threading.Event()
+            drags = [pool.submit(student.drag, stop, pace) for student in others]
+            try:
+                together = median(stopwatch.steps(page, cell, 22))
+            finally:
+                stop.set()
+            moves = sum(len(drag.result()) for drag in drags)
+            print(
+                f"Nine others drag, {words} ({moves} moves): {together:.0f} ms, {together / alone:.1f} times"
+            )
+
+        family = psutil.Process(hub.pid).children()
+        servers = [p for p in family if "singleuser" in " ".join(p.cmdline())]
+        memory = [
+            sum(p.memory_full_info().pss for p in [s, *s.children(True)]) / 1e6 for s in servers
+        ]
+        print(
+            f"Memory per student, server and kernel: {median(memory):.0f} MB, at most {max(memory):.0f}"
+        )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        home, port = Path(folder), lab.free_port()
+        (home / "hub.json").write_text(json.dumps(settings(home, port)))
+        command = [sys.executable, "-m", "jupyterhub", "-f", "hub.json"]
+        ready = r"(?<=JupyterHub is now running at )http://127\.0\.0\.1:\d+"
+        with lab.running(command, home, lab.private_settings(home), ready) as (address, hub):
+            measure(home, address, hub)
+
+
+if __name__ == "__main__":
+    main()
