@@ -14,6 +14,7 @@ from .controls import Slider
 from .phase import PhasePortrait
 from .readout import as_html
 from .saving import FORMATS, as_file
+from .style import COLOURS
 
 PLAY_STEPS = 60
 # The boards that each notebook cell showed when it last ran, and which run that was.
@@ -29,6 +30,8 @@ class Board:
         for name, widget in self.controls.items():
             widget.description, widget.layout.width = labels[name], "auto"
             widget.style.description_width = f"{label_width}px"
+            if isinstance(explorer.sliders[name], Slider):
+                widget.style.handle_color = COLOURS["blue"]  # white is lost on a projector
             widget.observe(partial(self._moved, name), "value")
 
         # Two layers in one grid cell. The curves and the readout travel in a single message,

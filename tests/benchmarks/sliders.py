@@ -45,7 +45,7 @@ def main(only=""):
         folder = Path(home, "lessons")
         with lab.server(home, folder) as (address, _), lab.browser() as browser:
             page = browser.new_page(viewport={"width": 1280, "height": 900})
-            lessons = sorted(folder.glob(f"*{only}*.ipynb"))
+            lessons = sorted(path for path in folder.glob("*.ipynb") if only in path.name)
             baseline = peer(page, address, folder, "baseline")
 
             def report(name, times):
