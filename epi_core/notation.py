@@ -129,6 +129,8 @@ def as_written(formula: Formula) -> str:
                 return factor(left, first=True) + times + factor(right)
             case ast.BinOp(left, ast.Div(), right):
                 top = write(left)
+                if isinstance(left, ast.UnaryOp) and top[0] == "-":
+                    return rf"-\frac{{{write(left.operand)}}}{{{write(right)}}}"
                 if top[0] == "-" and factor(left, first=True) == top:
                     return rf"-\frac{{{top[1:]}}}{{{write(right)}}}"
                 return rf"\frac{{{top}}}{{{write(right)}}}"

@@ -94,19 +94,21 @@ def find_roots(
     sizes = sorted({1.0, *totals, max(sizes), max([1.0, *np.abs(values)])})
 
     def residual(x: np.ndarray) -> np.ndarray:
-        return np.concatenate((keep @ field.rates(x[None], numbers)[0], laws @ x - totals))
+        return np.concatenate((keep @ field._rates(x, numbers), laws @ x - totals))
 
     def slopes(x: np.ndarray) -> np.ndarray:
-        return np.vstack((keep @ field.jacobians(x[None], numbers)[0], laws))
+        return np.vstack((keep @ np.reshape(field._slopes(x, numbers), (len(x), -1)), laws))
 
     def inside(x: np.ndarray) -> np.ndarray:
         """Per-head rates in logarithms: the disease-free state cannot attract this search."""
 
         def per_head(u: np.ndarray) -> np.ndarray:
             x = np.exp(u)
-            return np.append(field.rates(x[None], numbers)[0] / x, np.log(laws @ x / totals))
+            return np.append(field._rates(x, numbers) / x, np.log(laws @ x / totals))
 
-        return np.exp(root(per_head, np.log(x), method="lm", options={"maxiter": 400}).x)
+        return np.exp(
+            root(per_head, np.log(x), method="lm", options={"maxiter": 400, "ftol": 1e-3}).x
+        )
 
     found: list[np.ndarray] = []
     with np.errstate(all="ignore"):

@@ -121,7 +121,9 @@ def next_generation(model: Model) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.E
             raise EpiError("A rate divides by zero in the disease-free state. Check disease_free.")
         if sp.factor(V.det(method="berkowitz")) == 0:
             raise EpiError(_NO_EXIT)
-        K = (F * V.inv()).applyfunc(sp.factor)
+        stay = V.inv().applyfunc(sp.factor)
+        # A sum over the routes of infection is often shorter, and says more, than one fraction.
+        K = (F * stay).applyfunc(lambda routes: min(sp.factor(routes), routes, key=sp.count_ops))
         return F, V, K, _spectral_radius(K)
 
     return within_limit(work)
@@ -132,10 +134,13 @@ def _spectral_radius(K: sp.Matrix) -> sp.Expr:
     radii = []
     for block in K.strongly_connected_components():
         part = K.extract(block, block)
+        if len(block) == 1:
+            radii += [part[0]] if part[0] != 0 else []
+            continue
         _, *rest = (sp.factor(c) for c in part.berkowitz()[-1])
         while rest and rest[-1] == 0:
             rest.pop()
-        if rest and not any(rest[:-1]):  # one type, or a cycle of types: xⁿ = c
+        if rest and not any(rest[:-1]):  # a cycle of types: xⁿ = c
             radii.append(sp.root(-rest[-1], len(rest)))
         elif len(rest) == 2:
             radii.append((-rest[0] + sp.sqrt(sp.factor(rest[0] ** 2 - 4 * rest[1]))) / 2)

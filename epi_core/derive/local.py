@@ -1,6 +1,7 @@
 """Local stability: the Jacobian, its characteristic polynomial, and the Routh-Hurwitz test."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from .rest import MAX_WIDTH, Values, confirm, introduce_threshold, no_formula
 from .terms import SIDES, terms_of
 
 SECONDS = 8
+NO_VERDICT = "this sign cannot be decided in symbols, so there is no verdict"
 STATES = ("disease-free", "endemic")
 
 
@@ -47,6 +49,9 @@ def stability(
         states = [e.state for e in equilibria(model) if e.endemic == (at == "endemic")]
     except EpiError:
         states = None
+        if at == "disease-free":  # often simple, even where the endemic states are not
+            with suppress(EpiError):
+                states = [{x.name: value for x, value in disease_free_state(model).items()}]
     if at == "disease-free" and rests_on_a_line(model):
         return _invasion(model, values, tuple(assume))
     if states == []:
@@ -56,11 +61,20 @@ def stability(
         board = within_limit(
             lambda: _in_symbols(title, model, states, tuple(assume)), seconds=SECONDS
         )
-    if board is not None:
+    return _completed(board, title, model, at, values)
+
+
+def _completed(
+    board: Derivation | None, title: str, model: Model, at: str, values: Values
+) -> Derivation:
+    """Where symbols did not finish, or gave no verdict, numbers follow."""
+    if board is None:
+        if values is None:
+            raise no_formula("this stability test")
+        board = Derivation(title).say("SymPy finds no short formulas in time.")
+    elif values is None or all(reason != NO_VERDICT for _, reason in board._rows):
         return board
-    if values is None:
-        raise no_formula("this stability test")
-    return _in_numbers(title, model, at, values)
+    return _in_numbers(board, model, at, values)
 
 
 def _invasion(model: Model, values: Values, assume: tuple[str, ...]) -> Derivation:
@@ -81,10 +95,7 @@ def _invasion(model: Model, values: Values, assume: tuple[str, ...]) -> Derivati
     title = "Can a few cases grow?"
     nobody = [dict.fromkeys(model.infected, sp.S.Zero)]
     board = within_limit(lambda: _in_symbols(title, alone, nobody, assume), seconds=SECONDS)
-    if board is None:
-        if values is None:
-            raise no_formula("this stability test")
-        board = _in_numbers(title, model, "disease-free", values)
+    board = _completed(board, title, model, "disease-free", values)
     state = ", ".join(f"{label(x.name)} = {value}" for x, value in healthy.items())
     return board.say(
         "Every state without infected is at rest here: they form a line of equilibria. So the "
@@ -141,7 +152,7 @@ def _tests(board: Derivation, model: Model, J: sp.Matrix, z: sp.Symbol) -> list[
         right = rf"{Z}^2 - \operatorname{{tr}} J^{{*}}\,{Z} + \det J^{{*}}"
         board._line(
             f"{left} = {right}",
-            f"the characteristic polynomial (𝟙 is the identity); its roots {name} are the eigenvalues",
+            f"the characteristic polynomial (𝟙: identity); its roots {name} are the eigenvalues",
         )
         return [
             Test(
@@ -217,10 +228,7 @@ def _verdict(
     if any(wrong):
         decisive, words = wrong, "unstable: an eigenvalue has a positive real part"
     elif any(undecided):
-        decisive, words = (
-            undecided,
-            "this sign cannot be decided in symbols, so there is no verdict",
-        )
+        decisive, words = undecided, NO_VERDICT
     elif "=" in signs:
         decisive = [s == "=" for s in signs]
         words = "an eigenvalue has real part 0: linearisation does not decide"
@@ -235,10 +243,8 @@ def _verdict(
     board._line(rf"{where}: \quad " + (r",\ ".join(facts[:2]) or r"\text{all are positive}"), words)
 
 
-def _in_numbers(title: str, model: Model, at: str, values: Values) -> Derivation:
-    board = Derivation(title).say(
-        "SymPy finds no short formulas in time. What follows is numerical, for the given values."
-    )
+def _in_numbers(board: Derivation, model: Model, at: str, values: Values) -> Derivation:
+    board.say("What follows is numerical, for the given values.")
     found = [e for e in equilibria(model, values) if e.endemic == (at == "endemic")]
     for equilibrium in found:
         state = ", ".join(f"{label(name)} = {number(x)}" for name, x in equilibrium.state.items())

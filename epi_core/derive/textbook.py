@@ -49,19 +49,20 @@ def _orbit() -> Derivation:
 
 def _final_size() -> Derivation:
     board = Derivation("The final size", models.sir).say(
-        "I tends to 0, or R′ = βI would push R past N. So in the end N = S∞ + R∞. "
-        "And S∞ lies below ρ, or I could never have fallen."
+        "The infected tend to 0, or R′ = βI would push R past N. So in the end N = S∞ + R∞. "
+        "And S∞ lies below ρ, or their number could never have fallen."
     )
     board.let("rho", "beta/alpha", "the relative removal rate")
     board.let("S_inf", "S0*exp(-R_inf/rho)", "S(R) at the end")
     board.sign(">", "some always escape")
     board.let("w", "-S_inf/rho", "a new unknown")
     board.step("w*exp(w)", "-S0/rho*exp(-(S_inf + R_inf)/rho)", "the exponent contains S∞ + R∞ = N")
-    return board.say(
-        "So w eʷ equals a known number, −(S₀/ρ) exp(−N/ρ). The function that undoes w eʷ is "
-        "Lambert's W; we need its main branch, w > −1, since S∞ < ρ. "
-        "Hence R∞ = N + ρ W(−(S₀/ρ) exp(−N/ρ))."
+    board.say(
+        "So w eʷ is a known number. The function that undoes w eʷ is called Lambert's W. "
+        "We need its main branch, w > −1, since S∞ < ρ."
     )
+    size = r"R_\infty = N + \rho\,W\left(-\frac{S_0}{\rho}\,e^{-N/\rho}\right)"
+    return board._line(size, "R∞ = N − S∞ = N + ρw, with w from the definition of W")
 
 
 def _tanh() -> Derivation:

@@ -227,13 +227,11 @@ class Fit:
             for name, value in self.values.items()
         ]
         summary = (
-            f"Sum of squares {number(rounded(self.sse, 4), 4)}, from {problem.used.sum()} counts of "
-            f"{markdown_text(problem.observe)} on the {problem.scale} scale. {ASSUMPTIONS}"
+            f"Sum of squares {number(rounded(self.sse, 4), 4)}, from {problem.used.sum()} counts "
+            f"of {markdown_text(problem.observe)} on the {problem.scale} scale. {ASSUMPTIONS}"
         )
         if problem.is_flow and not problem.per_interval:
-            summary += (
-                " Errors of cumulated counts are not independent, so the limits are too narrow."
-            )
+            summary += " Those of cumulated counts are not, so the limits are too narrow."
         notes = [f"**Warning.** {markdown_text(warning)}" for warning in self.warnings]
         return "\n\n".join(
             [markdown_table(["", "Best fit", "95% interval"], rows), summary, *notes]

@@ -43,7 +43,8 @@ class Board:
         self.stage.layout.grid_template_columns = "minmax(0, 1fr)"
         self.stage.add_class("epi-picture")
         self.link = widgets.HTML()
-        self._picture = explorer._picture
+        self._picture, self._shown = explorer._picture, b""
+        self._wide: set[str] = set()
         self.show()
         width, height = self._picture.inches
         self.stage.layout.max_width = (  # the sliders and the readout must fit on the screen too
@@ -51,7 +52,7 @@ class Board:
         )
 
         presets = [_button(name, partial(explorer.preset, name)) for name in explorer.presets]
-        columns = f"repeat(auto-fit, minmax(min(100%, {max(label_width + 195, 400)}px), 1fr))"
+        columns = f"repeat(auto-fit, minmax(min(100%, {max(label_width + 225, 400)}px), 1fr))"
         sliders = widgets.GridBox(
             list(self.controls.values()), layout=Layout(grid_template_columns=columns)
         )
@@ -93,10 +94,11 @@ class Board:
                     explorer.sliders[name]._place(widget, explorer.settings[name])
         finally:
             self._echo = False
-        self.background.value = self._picture.background()  # sent only if it has changed
-        self.foreground.value = self._picture.foreground() + as_html(
-            explorer.readout, explorer.error
-        )
+        if (background := self._picture.background()) is not self._shown:
+            self.background.value = self._shown = background
+        self._wide |= {name for name, text in explorer.readout.items() if len(name + text) > 44}
+        readout = as_html(explorer.readout, explorer.error, self._wide)
+        self.foreground.value = self._picture.foreground() + readout
         if self.link.value:
             self.kind.value = ""  # the file on offer is out of date
 

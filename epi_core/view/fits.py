@@ -85,6 +85,7 @@ def profile_chart(profile: Profile) -> Chart:
             Curve("95% limit", (x[[0, -1]], profile.limit), "dashed", "red"),
             xlabel=label(profile.name),
             ylabel="sum of squares",
+            xlim=(x[0], x[-1]),
             logx=bool(x[-1] > 30 * x[0] > 0),
         )
     )

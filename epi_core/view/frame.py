@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,32 @@ class Scenario:
         return known
 
 
+def _solve(
+    model: Model, values: Mapping[str, Value], initial: Mapping[str, float], t: np.ndarray
+) -> Run:
+    count = [NEW_INFECTIONS] if any(model.new_infections.values()) else []
+    run = integrate(model, values, initial, t, count, TOLERANCE)
+    # A short wave in a long run falls between the points: add more where a curve jumps.
+    for _ in range(3):
+        curves = np.array([run[name] for name in model.equations])
+        heights = np.maximum(np.ptp(curves, axis=1), 1e-4 * curves.max(axis=1) + 1e-300)
+        jumps = (np.abs(np.diff(curves)) / heights[:, None]).max(axis=0)
+        if jumps.max() < JUMP or len(run.t) > 4 * len(t):
+            break
+        jumps = np.convolve(jumps, [0.5, 1, 0.5], "same")  # a peak lies between two jumps
+        pieces = np.clip(np.ceil(4 * jumps / JUMP), 1, 12)
+        marks = np.concatenate(([0], np.cumsum(pieces)))
+        finer = np.unique(np.interp(np.arange(marks[-1] + 1), marks, run.t))
+        run = integrate(model, values, initial, finer, count, TOLERANCE)
+    return run
+
+
+@lru_cache(maxsize=8)
+def _untouched(model: Model, values: Any, initial: Any, span: tuple[float, float, int]) -> Run:
+    """The run without intervention, which stays the same while the intervention's sliders move."""
+    return _solve(model, dict(values), dict(initial), np.linspace(*span))
+
+
 class Frame:
     """One position of the sliders. `frame["kappa"]` is a slider or a value that follows."""
 
@@ -75,36 +101,22 @@ class Frame:
     def values_at(self, t: float) -> dict[str, float]:
         return {name: value_at(value, t) for name, value in self.values.items()}
 
-    def _solve(self, values: Mapping[str, Value], initial: Mapping[str, float]) -> Run:
-        count = [NEW_INFECTIONS] if any(self.model.new_infections.values()) else []
-        run = integrate(self.model, values, initial, self.t, count, TOLERANCE)
-        # A short wave in a long run falls between the points: add more where a curve jumps.
-        for _ in range(3):
-            curves = np.array([run[name] for name in self.model.equations])
-            heights = np.maximum(np.ptp(curves, axis=1), 1e-4 * curves.max(axis=1) + 1e-300)
-            jumps = (np.abs(np.diff(curves)) / heights[:, None]).max(axis=0)
-            if jumps.max() < JUMP or len(run.t) > 4 * len(self.t):
-                break
-            jumps = np.convolve(jumps, [0.5, 1, 0.5], "same")  # a peak lies between two jumps
-            pieces = np.clip(np.ceil(4 * jumps / JUMP), 1, 12)
-            marks = np.concatenate(([0], np.cumsum(pieces)))
-            finer = np.unique(np.interp(np.arange(marks[-1] + 1), marks, run.t))
-            run = integrate(self.model, values, initial, finer, count, TOLERANCE)
-        return run
-
     @cached_property
     def run(self) -> Run:
         """The solution, with run["new infections"] counting the cases since the start."""
-        return self._solve(self.values, self.initial)
+        return _solve(self.model, self.values, self.initial, self.t)
 
     @cached_property
     def baseline(self) -> Run:
         """The solution if every schedule kept its first value: no intervention."""
-        return self._solve(self.values_at(-math.inf), self.initial)
+        values, initial = tuple(self.values_at(-math.inf).items()), tuple(self.initial.items())
+        return _untouched(
+            self.model, values, initial, (self.t[0], self.t[-1], self._scenario.points)
+        )
 
     @cached_property
     def clicked(self) -> list[Run]:
-        return [self._solve(self.values, initial) for initial in self._clicks]
+        return [_solve(self.model, self.values, initial, self.t) for initial in self._clicks]
 
     def series(self, formula: Formula, run: Run | None = None) -> np.ndarray:
         """A formula in the compartments, values, sliders and t, at each time of a run."""

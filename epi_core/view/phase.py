@@ -209,7 +209,7 @@ class PhasePortrait(Panel):
 
         marks = []
         if self._regions and plane.closed:
-            rates = [surface(rate) / np.abs(surface(rate)).max() for rate in plane.rates]
+            rates = [rate / np.abs(rate).max() for rate in map(surface, plane.rates)]
             arrows = zip(
                 product((1, -1), repeat=2),
                 "↗↘↖↙",
@@ -217,9 +217,7 @@ class PhasePortrait(Panel):
                 strict=True,
             )
             for (a, b), arrow, colour in arrows:
-                both = contour_generator(
-                    X, Y, np.ma.minimum(a * rates[0], b * rates[1]), quad_as_tri=True
-                )
+                both = contour_generator(X, Y, np.ma.minimum(a * rates[0], b * rates[1]))
                 first, second = (">" if way > 0 else "<" for way in (a, b))
                 text = f"{label(self._x)}′{first}0, {label(self._y)}′{second}0 {arrow}"
                 marks.append(mark(text, list(both.filled(0, 2)[0]), "area", colour))

@@ -231,7 +231,7 @@ def _pen(renderer: RendererSVG, axes: Axes, mark: Mark) -> GraphicsContextBase |
         return None
     pen = renderer.new_gc()
     pen.set_foreground(COLOURS[mark.colour])
-    pen.set_alpha(look.get("alpha"))
+    pen.set_alpha(look.get("alpha", 1))
     pen.set_linewidth(look["linewidth"])
     pen.set_clip_rectangle(axes.bbox)
     if "linestyle" in look:

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -79,27 +79,29 @@ def _course(frame: Frame) -> dict[str, str]:
     rows = {f"Most infected at once{who}": f"{number(infected[peak])} at t = {number(run.t[peak])}"}
     if NEW_INFECTIONS in run.series:
         rows[f"New infections up to t = {end}"] = number(run[NEW_INFECTIONS][-1])
+    running = bool(infected[-1] > min(1e-3 * infected[peak], infected[-2]))
     if not infected.any():
         verdict = "Nobody is infected, so nothing can spread. Start with some cases."
     elif frame.model._seasonal:
         verdict = "The rates change with time, so the infection has no steady level to settle at."
-    elif infected[-1] > 1e-3 * infected[peak] or infected[-1] > infected[-2]:
+    elif peak == 0 and infected[-1] <= infected[-2]:
+        verdict = "No epidemic: the number of infected never exceeds its start."
+        verdict += f" Some remain at t = {end}, so this is not the final size." * running
+    elif running:
         trend = "rising" if infected[-1] > infected[-2] else "not yet gone"
         verdict = (
             f"Still running at t = {end}, with infections {trend}: this is not the final size."
         )
-    elif peak == 0:
-        verdict = "No epidemic: the number of infected only falls."
     else:
         verdict = f"The epidemic has run its course by t = {end}."
     return rows | {VERDICT: verdict}
 
 
-def as_html(rows: Mapping[str, str], error: str) -> str:
-    """Room for two lines of verdict is always kept, so that the page does not jump."""
+def as_html(rows: Mapping[str, str], error: str, wide: Collection[str]) -> str:
+    """The page must not jump, so the verdict always has two lines, and `wide` rows a whole one."""
     cells = "".join(
-        f'<div><span style="opacity:.75">{html.escape(name)}:</span> '
-        f"<b>{html.escape(text)}</b></div>"
+        f'<div style="grid-column:{"1/-1" if name in wide else "auto"}">'
+        f'<span style="opacity:.75">{html.escape(name)}:</span> <b>{html.escape(text)}</b></div>'
         for name, text in rows.items()
         if name != VERDICT
     )
@@ -108,6 +110,6 @@ def as_html(rows: Mapping[str, str], error: str) -> str:
     return (
         '<div class="epi-readout" style="font-size:15px;line-height:21px;padding:6px 4px 0">'
         f'<div style="{alarm}font-weight:600;height:42px;overflow:auto">{message}</div>'
-        '<div style="display:grid;column-gap:1em;'
+        '<div style="display:grid;column-gap:1em;grid-auto-flow:dense;'
         f'grid-template-columns:repeat(auto-fill,minmax(min(100%,390px),1fr))">{cells}</div></div>'
     )

@@ -88,7 +88,7 @@ check = Exercises(
         ),
         7: Equations(
             lambda: models.sirs,
-            'Name the flow like "A -> B", and make its rate proportional to the box that it leaves.',
+            'Name the flow like "A -> B", with a rate proportional to the box that it leaves.',
             {
                 "Losing immunity makes a person susceptible, and not ill.": lambda: with_flow(
                     "R -> I", "omega*R"

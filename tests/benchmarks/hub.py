@@ -42,7 +42,8 @@ def settings(home, port):
     }
     return {
         "JupyterHub": {
-            "bind_url": f"http://127.0.0.1:{port}", "hub_bind_url": f"http://127.0.0.1:{lab.free_port()}",
+            "bind_url": f"http://127.0.0.1:{port}",
+            "hub_bind_url": f"http://127.0.0.1:{lab.free_port()}",
             "authenticator_class": "dummy", "spawner_class": "simple",
             "services": [own], "load_roles": [rights],
         },
@@ -51,7 +52,8 @@ def settings(home, port):
         "DummyAuthenticator": {"password": TOKEN},
         "SimpleLocalProcessSpawner": {"home_dir_template": f"{home}/{{username}}"},
         "Spawner": {
-            "args": ["--allow-root"], "cmd": [str(Path(sys.executable).with_name("jupyterhub-singleuser"))],
+            "args": ["--allow-root"],
+            "cmd": [str(Path(sys.executable).with_name("jupyterhub-singleuser"))],
             "http_timeout": 300, "start_timeout": 300,
             "env_keep": ["PATH", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR"],
         },
@@ -136,7 +138,8 @@ def measure(home, address, hub):
                 stop.set()
             moves = sum(len(drag.result()) for drag in drags)
             print(
-                f"Nine others drag, {words} ({moves} moves): {together:.0f} ms, {together / alone:.1f} times"
+                f"Nine others drag, {words} ({moves} moves): "
+                f"{together:.0f} ms, {together / alone:.1f} times"
             )
 
         family = psutil.Process(hub.pid).children()
@@ -144,9 +147,7 @@ def measure(home, address, hub):
         memory = [
             sum(p.memory_full_info().pss for p in [s, *s.children(True)]) / 1e6 for s in servers
         ]
-        print(
-            f"Memory per student, server and kernel: {median(memory):.0f} MB, at most {max(memory):.0f}"
-        )
+        print(f"Server and kernel of a student: {median(memory):.0f} MB, at most {max(memory):.0f}")
 
 
 def main():

@@ -109,3 +109,9 @@ def test_endless_work_is_given_up_even_under_a_profiler():
         assert within_limit(lambda: 8) == 8
     finally:
         sys.setprofile(None)
+
+
+def test_an_undecided_sign_gets_a_numerical_verdict_from_values():
+    model = Model.from_equations({"I": "(a - b + c)*I"}, ["I"])
+    page = text(derive.stability(model, "disease-free", {"a": 1, "b": 3, "c": 1}))
+    assert "cannot be decided" in page and "numerical" in page and "asymptotically stable" in page

@@ -15,10 +15,12 @@ WRONG = {
     "00_start_here": [0.75, "1/R0"],
     "01_gonorrhoea": [
         "higher", 2.19, 0.432, "(kappa - 1)/d", "lower", "equal", 2 / 3,
-        {"S1 -> I1": "lambda12*S1*I2", "I1 -> S1": "sigma*I1", "S2 -> I2": "lambda21*S2*I1", "I2 -> S2": "I2/d2"},
+        {"S1 -> I1": "lambda12*S1*I2", "I1 -> S1": "sigma*I1",
+         "S2 -> I2": "lambda21*S2*I1", "I2 -> S2": "I2/d2"},
     ],
     "02_sir_and_malaria": [
-        "higher", 0.125, "(R - 1)/R^2", 93, 0.833, "r*N - a - b", 166, "much worse", 0.99, 0.5, 1.05,
+        "higher", 0.125, "(R - 1)/R^2", 93, 0.833, "r*N - a - b", 166, "much worse",
+        0.99, 0.5, 1.05,
         {"-> x": "alpha*y*(1 - x) + h", "x ->": "r*x", "-> y": "beta*x*(1 - y)", "y ->": "mu*y"},
     ],
     "03_chlamydia": [

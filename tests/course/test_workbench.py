@@ -61,7 +61,8 @@ def edited(part, **lines):
 def test_plain_sir_goes_through_part_1():
     notebook = edited(
         1,
-        model='model = Model.from_flows({"S -> I": "beta*S*I", "I -> R": "gamma*I"}, ["I"], {"S": 1})',
+        meanings='plain = {"S -> I": "beta*S*I", "I -> R": "gamma*I"}',
+        model='model = Model.from_flows(plain, ["I"], {"S": 1})',
         values='values = {"beta": 0.6, "gamma": 0.2}',
     )
     assert notebook.explorers[0].readout["Threshold R₀"] == "3"

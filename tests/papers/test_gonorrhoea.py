@@ -57,10 +57,13 @@ def test_the_day_never_changes_the_verdict(notebook):
 
 def test_cases_averted_are_the_integral_of_the_incidence(notebook):
     explorer = notebook.intervention.preset("Weak, as in the text")
-    x, y, X, Y = (r[n] for r in (explorer.frame.run, explorer.frame.baseline) for n in ("I1", "I2"))
-    saved = 0.4 * ((1 - X) * Y - (1 - x) * y) + 0.6 * ((1 - Y) * X - (1 - y) * x)
+
+    def cases(run):
+        x, y = run["I1"], run["I2"]
+        return 500 * np.trapezoid(0.4 * (1 - x) * y + 0.6 * (1 - y) * x, run.t)
+
     shown = explorer.readout["Cases averted per 1,000 people"].split()[0].replace(",", "")
-    assert float(shown) == approx(500 * np.trapezoid(saved, explorer.frame.run.t), abs=2)
+    assert float(shown) == approx(cases(explorer.frame.baseline) - cases(explorer.frame.run), abs=2)
 
 
 def test_decay_at_the_threshold(notebook):

@@ -60,7 +60,8 @@ def test_what_the_prose_says_of_low_coverage(notebook):
 
 
 def test_table_2_2(notebook):
-    printed = [95, 159, 278, 548, 2095, 3864, 4971, 6364, 7105, 6035, 4648, 3808, 2862, 2797, 1686, 1143, 699]  # fmt: skip
+    printed = [95, 159, 278, 548, 2095, 3864, 4971, 6364, 7105]
+    printed += [6035, 4648, 3808, 2862, 2797, 1686, 1143, 699]
     assert notebook.ill == approx(printed, abs=1)
 
 
@@ -72,8 +73,8 @@ def test_shooting_hits_both_observations(notebook, r):
 def whole_fit(notebook, weeks):
     """In the thesis's own unknowns, from its start values."""
     return fit(
-        models.influenza, range(1, weeks + 1), notebook.ill[:weeks], "I", {"r": 2.5e-5, "S": 190_000},
-        notebook.known, {"I": 71, "R": 5}, bounds={"S": (0, 82e6)},
+        models.influenza, range(1, weeks + 1), notebook.ill[:weeks], "I",
+        {"r": 2.5e-5, "S": 190_000}, notebook.known, {"I": 71, "R": 5}, bounds={"S": (0, 82e6)},
     )  # fmt: skip
 
 
