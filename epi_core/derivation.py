@@ -5,11 +5,11 @@ from typing import Self
 
 import sympy as sp
 
-from .errors import EpiError
+from .errors import EpiError, expect, unknown
 from .formula import TIME, Formula, names_in, parse, symbol
 from .model import Model
 from .notation import as_written, markdown_table, markdown_text, maths
-from .signs import RELATIONS, SIGNS, Condition, condition, is_zero, sign
+from .signs import RELATIONS, SIGNS, Condition, conditions_in, is_zero, sign
 
 
 class Derivation:
@@ -21,9 +21,10 @@ class Derivation:
     """
 
     def __init__(self, title: str, model: Model | None = None, *, assume: Sequence[str] = ()):
+        expect(model, Model | None, "a Model after the title")
         self.title = title
         self._model = model
-        self._assumed = [condition(text) for text in assume]
+        self._assumed = conditions_in(assume)
         self._names: dict[str, sp.Expr] = {}
         self._rows: list[tuple[str | None, str]] = []  # a formula and its reason, or a remark
         self._last: Formula | None = None
@@ -53,7 +54,7 @@ class Derivation:
         """State that the last line is ">", ">=", "<", "<=" or "=" zero, under more conditions."""
         if relation not in SIGNS:
             raise EpiError(f"{relation!r} is no relation. Use one of {', '.join(SIGNS)}.")
-        further = [condition(text) for text in assume]
+        further = conditions_in(assume)
         conditions = list({c.symbol: c for c in self._assumed + further}.values())
         last = self._previous()
         found = sign(self._value(last, keep=conditions), self._ranges(conditions))
@@ -90,6 +91,8 @@ class Derivation:
             rates, of = self._model.equations if self._model else {}, self._spell(of)
             if not rates and not of.has(TIME):
                 raise EpiError("dot(...) needs equations. Pass the model to Derivation.")
+            if self._model and not names_in(of) & {*rates, *self._model.parameters, "t"}:
+                raise unknown(str(of), "compartment", rates)
             return of.diff(TIME) + sum(of.diff(symbol(x)) * rate for x, rate in rates.items())
 
         return parse(formula, {"dot": dot, "diff": lambda of, by: self._spell(of).diff(by)})

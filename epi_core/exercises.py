@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .errors import EpiError, unknown
+from .errors import EpiError, expect, unknown
 from .formula import compile_formulas, names_in, parse, symbol
 from .model import Model
 from .notation import label, number, rounded
@@ -120,10 +120,9 @@ class Number(Exercise):
     def _last_word(self, given: float, right: float) -> Verdict:
         if given == rounded(right, 2):
             return Verdict(True, f"To three digits it is {number(right)}.")
-        verdict = super()._last_word(given, right)
-        if verdict.message == self.hint and abs(given - right) <= 0.06 * abs(right):
+        if abs(given - right) <= 0.06 * abs(right):
             return Verdict(False, f"That is close. If you rounded, give three digits. {self.hint}")
-        return verdict
+        return super()._last_word(given, right)
 
 
 @dataclass(frozen=True)
@@ -223,8 +222,13 @@ class Exercises:
 
     def __init__(self, exercises: Mapping[int, Exercise]) -> None:
         self.exercises = dict(exercises)
+        for exercise in self.exercises.values():
+            expect(exercise, Exercise, "a Number, Formula, Pick or Equations")
+            for hint in (exercise.hint, *exercise.mistakes):
+                expect(hint, str, "a hint")
 
     def __call__(self, exercise: int, answer: Any = ..., *more: Any) -> Verdict:
+        expect(exercise, int, "the exercise's number, and then the answer")
         if exercise not in self.exercises:
             raise unknown(exercise, "exercise", map(str, self.exercises))
         if more:

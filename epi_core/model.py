@@ -217,6 +217,8 @@ class Model:
                 f"No value is given for {', '.join(missing)}. Add one, or mend the name in the "
                 "model if it is a typing mistake."
             )
+        for name in (name for name, value in given.items() if isinstance(value, Mapping)):
+            raise EpiError(f"To let {name} change in time, write steps({given[name]!r}).")
         return {
             name: value if isinstance(value, Schedule) else finite(value, f"The value of {name}")
             for name, value in given.items()

@@ -9,6 +9,7 @@ import sympy as sp
 from scipy.linalg import null_space
 from scipy.optimize import root
 
+from .errors import expect
 from .formula import compile_formulas, symbol
 from .model import Model
 
@@ -17,6 +18,7 @@ STARTS = 16
 
 def jacobian(model: Model) -> sp.Matrix:
     """The derivative of each equation (a row) by each compartment (a column)."""
+    expect(model, Model, "a Model")
     return sp.Matrix(list(model.equations.values())).jacobian([symbol(n) for n in model.equations])
 
 

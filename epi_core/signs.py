@@ -44,6 +44,10 @@ def condition(text: str) -> Condition:
     return Condition(symbol(name), cases, tex)
 
 
+def conditions_in(texts: Sequence[str]) -> list[Condition]:
+    return [condition(text) for text in ([texts] if isinstance(texts, str) else texts)]
+
+
 def _cases(expression: sp.Expr, conditions: Sequence[Condition]) -> Iterator[sp.Expr]:
     """The expression with the conditions built in. All other symbols but t become positive."""
     for choice in product(*[c.cases for c in conditions]):

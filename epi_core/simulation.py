@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import ODEintWarning, odeint
 
-from .errors import EpiError, unknown
+from .errors import EpiError, expect, unknown
 from .formula import NAME, TIME, compile_formulas, symbol
 from .model import Model
 from .notation import latex, markdown_table, maths, number
@@ -32,6 +32,8 @@ class Run:
     series: dict[str, np.ndarray]
 
     def __getitem__(self, name: str) -> np.ndarray:
+        if "->" in str(name) and name not in self.series:
+            raise EpiError(f"The flow {name!r} was not counted. Pass count=[{name!r}] to simulate.")
         if str(name) not in self.series:
             raise unknown(name, "compartment", self.series)
         return self.series[str(name)]
@@ -62,6 +64,7 @@ def simulate(
     For each flow in `count`, such as "S -> I", run["S -> I"] is its total since times[0].
     "new infections" counts all flows into the infected compartments together.
     """
+    expect(model, Model, "a Model")
     wanted = _times(times)
     # Extra times, so that a compartment cannot dip below zero unseen.
     grid = np.union1d(wanted, np.linspace(wanted[0], wanted[-1], 101))
@@ -74,7 +77,8 @@ def _times(times: Iterable[float]) -> np.ndarray:
     try:
         if len(times := times if hasattr(times, "__len__") else list(times)) > MAX_TIMES:  # type: ignore[arg-type]
             raise EpiError(f"A run has at most {MAX_TIMES:,} times. Space them further apart.")
-        t = np.array(times, dtype=float)
+        is_dates = np.asarray(times).dtype.kind in "mM"
+        t = np.empty(0) if is_dates else np.array(times, dtype=float)
     except EpiError:
         raise
     except (TypeError, ValueError):

@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 import sympy as sp
 
-from .errors import EpiError
+from .errors import EpiError, expect
 from .formula import compile_formulas, names_in, symbol
 from .model import Model
 from .patience import within_limit
@@ -28,6 +28,7 @@ def constants(model: Model, values: Mapping[str, Value]) -> list[float]:
 
 
 def require_autonomous(model: Model) -> None:
+    expect(model, Model, "a Model")
     if model._seasonal:
         raise EpiError(
             "The rates depend on the time t, so these methods for equilibria and R0 do not "
@@ -106,6 +107,10 @@ def infection_matrices(model: Model) -> tuple[sp.Matrix, sp.Matrix]:
     return new.jacobian(sick), moves.jacobian(sick)
 
 
+_NEGATIVE = (
+    "A rate of infection, or the length of an infection, comes out negative. Check the values, "
+    "and write each flow as a positive rate: its arrow gives the sign."
+)
 _NO_EXIT = "The infected never leave, so R0 is infinite. Give them a positive rate of recovery."
 
 
@@ -122,6 +127,8 @@ def next_generation(model: Model) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.E
         if sp.factor(V.det(method="berkowitz")) == 0:
             raise EpiError(_NO_EXIT)
         stay = V.inv().applyfunc(sp.factor)
+        if any(_negative(entry) for entry in (*F, *stay)):
+            raise EpiError(_NEGATIVE)
         # A sum over the routes of infection is often shorter, and says more, than one fraction.
         K = (F * stay).applyfunc(lambda routes: min(sp.factor(routes), routes, key=sp.count_ops))
         return F, V, K, _spectral_radius(K)
@@ -155,6 +162,7 @@ def r0(model: Model) -> sp.Expr: ...
 def r0(model: Model, values: Mapping[str, Value]) -> float: ...
 def r0(model: Model, values: Mapping[str, Value] | None = None) -> Any:
     """The spectral radius of the next-generation matrix: a formula, or with values a float."""
+    expect(model, Model, "a Model")
     if values is None:
         if (found := next_generation(model)) is None:
             raise EpiError(
@@ -165,7 +173,10 @@ def r0(model: Model, values: Mapping[str, Value] | None = None) -> Any:
     numbers = constants(model, values)
     try:
         F, V = (np.array(matrix, dtype=float) for matrix in _numerical(model)(numbers))
-        return float(np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max())
+        stay = np.linalg.inv(V)
+        if F.min() < -1e-12 * abs(F).max() or stay.min() < -1e-9 * abs(stay).max():
+            raise EpiError(_NEGATIVE)
+        return float(np.abs(np.linalg.eigvals(F @ stay)).max())
     except np.linalg.LinAlgError:
         raise EpiError(_NO_EXIT) from None
     except EpiError:

@@ -285,7 +285,8 @@ def window(series: pd.Series, first: object = None, last: object = None) -> pd.S
         part = series.iloc[:0]
     if len(part) < 2:
         raise EpiError(
-            f"The window from {first!r} to {last!r} holds fewer than two entries. The series runs "
-            f"from {ends[0]} to {ends[1]}: give both ends in that form, or None for no limit."
+            f"The window from {first!r} to {last!r} does not cut out two or more entries. "
+            f"The series runs from {ends[0]} to {ends[1]}: "
+            "give both ends in that form, or None for no limit."
         )
     return part

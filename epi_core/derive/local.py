@@ -44,6 +44,7 @@ def stability(
     if at not in STATES:
         raise unknown(at, "equilibrium", STATES)
     require_autonomous(model)
+    assume = [assume] if isinstance(assume, str) else assume
     title = f"Local stability of the {at} equilibrium"
     try:
         states = [e.state for e in equilibria(model) if e.endemic == (at == "endemic")]

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from ..derivation import Derivation
-from ..errors import EpiError, unknown
+from ..errors import EpiError, expect, unknown
 from ..formula import Formula, parse, symbol
 from ..model import Model
 from ..notation import as_written, label
-from ..signs import RELATIONS, SIGNS, condition, is_zero, sign
+from ..signs import RELATIONS, SIGNS, conditions_in, is_zero, sign
 
 
 def invariance(
@@ -19,6 +19,8 @@ def invariance(
 
     `upper` adds bounds on compartments or sums of them: {"x": 1, "y": 1} or {"s + y": 1}.
     """
+    expect(model, Model, "a Model")
+    expect(upper, Mapping | None, 'bounds such as {"S + I": 1}')
     ranges = {name: f"{name} >= 0" for name in model.equations}
     faces = [(name, "0", name, "0") for name in model.equations]
     for total, bound in (upper or {}).items():
@@ -38,7 +40,7 @@ def invariance(
         )
         rate = min(sp.factor(rate), rate, key=sp.count_ops)
         others = [text for other, text in ranges.items() if other != name]
-        found = sign(rate, [condition(text) for text in (*others, f"{name} = {value}", *assume)])
+        found = sign(rate, conditions_in([*others, f"{name} = {value}"]) + board._assumed)
         inward = SIGNS[">=" if bound == "0" else "<="]
         edge = " + ".join(label(member.strip()) for member in total.split("+"))
         if found and found != "=" and not SIGNS[found] <= inward:
@@ -56,6 +58,7 @@ def invariance(
         )
     if proved:
         return board.say("On no edge does the flow point outwards, so the region is invariant.")
+    board.title = "Does a solution leave the region?"
     return board.say(
         "A sign cannot be decided, so invariance is not proved. Try conditions under `assume`."
     )
@@ -76,6 +79,7 @@ def lyapunov(
     `slope` is its rate of change, written so that the sign shows. `let` defines abbreviations.
     All symbols are positive unless `assume` gives their range. Anything unproved raises.
     """
+    expect(at, Mapping, 'an equilibrium such as {"S": 1, "I": 0}')
     board = Derivation("A Lyapunov function", model, assume=assume)
     for short, formula in (let or {}).items():
         board.let(short, formula)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from .. import stability, threshold
 from ..derivation import Derivation
-from ..errors import EpiError
+from ..errors import EpiError, expect
 from ..formula import symbol
 from ..model import Model
 from ..notation import label, latex, number
@@ -96,6 +96,7 @@ def equilibria(model: Model, values: Values = None) -> Derivation:
 
 def r0(model: Model, values: Values = None) -> Derivation:
     """R0 by the next-generation matrix. `values` serve if symbols fail."""
+    expect(model, Model, "a Model")
     board = Derivation("The basic reproduction number", model)
     found = threshold.next_generation(model)
     if found is None:

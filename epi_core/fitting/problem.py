@@ -1,16 +1,17 @@
 """What is fitted to what: the checked data, the free values, and the model's prediction."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ..errors import EpiError, unknown
+from ..errors import EpiError, expect, unknown
 from ..formula import Formula, evaluate, names_in, parse
 from ..model import Model, by_name
 from ..schedules import Value, finite, value_at
-from ..simulation import Run, integrate
+from ..simulation import NEW_INFECTIONS, Run, integrate
 
 MAX_POINTS = 100_000
 MAX_FREE = 20
@@ -35,9 +36,10 @@ class Problem:
         initial: Mapping[str, Formula],
         bounds: Mapping[str, Any],
     ) -> None:
+        expect(model, Model, "a Model")
         self.model, self.observe = model, str(observe)
         self.is_flow = self.observe not in model.equations
-        if self.is_flow and "->" not in self.observe and "→" not in self.observe:
+        if self.is_flow and not re.search(f"->|→|^{NEW_INFECTIONS}$", self.observe):
             choices = [*model.equations, *[flow.name for flow in model.flows]]
             raise unknown(observe, "compartment or flow", choices)
         self.values = by_name(values, "values", '{"N": 763}')
@@ -95,7 +97,13 @@ class Problem:
         if not y[self.used].any():
             raise EpiError("All counts are 0, so there is nothing to fit. Choose a later window.")
         self.least = y[self.used & (y > 0)].min()
-        self.predict(self.point(self.start), t)  # a mistake in the set-up raises here
+        first = self.run(self.point(self.start), t)  # a mistake in the set-up raises here
+        sick = set(self.model.infected)
+        idle = not any(first[name].any() for name in sick) and self.start.all()
+        if sick and idle and not sick & set(self.names):
+            raise EpiError(
+                'Nobody is infected at time 0. Give first cases, as in initial={"I": 1}.'
+            )
 
     def run(self, u: np.ndarray, times: np.ndarray) -> Run:
         """The solution at time 0 and at `times`."""

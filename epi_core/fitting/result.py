@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import EpiError, unknown
 from ..formula import names_in
@@ -55,27 +56,33 @@ class Fit:
         self._walked: dict[str, tuple[tuple[float, float], list[Found]]] = {}
         self.values = dict(zip(problem.names, problem.numbers(u).tolist(), strict=True))
         self.sse, self.times, self.counts = sse, problem.times, problem.counts
-        self.fitted = np.where(problem.used, self.predict(self.times), np.nan)
+        self.fitted = np.where(problem.used, problem.predict(u, self.times), np.nan)
         self.residuals = np.full(len(self.times), np.nan)
         self.residuals[problem.used] = problem.residuals(u)
 
     def predict(self, times: Iterable[float]) -> np.ndarray:
-        """The best curve. For a flow, each entry counts since the previous one of these times."""
-        return self._problem.predict(self._best.u, check_times(times))
+        """The best curve. A flow counts since the time before; the first, over a like interval."""
+        return self._curve(self._best.u, check_times(times))
+
+    def _curve(self, u: np.ndarray, t: np.ndarray) -> np.ndarray:
+        steps = np.diff(t[:2] if len(t) > 1 else np.union1d(0, self.times))
+        if self._problem.per_interval and t[0] > steps[-1]:
+            return self._problem.predict(u, np.append(t[0] - steps[-1], t))[1:]
+        return self._problem.predict(u, t)
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:
         """Each value's 95% interval. Where the data set no limit, it ends at the bound, or inf."""
         return {name: self._walk(name)[0] for name in progress(self.values, "Intervals")}
 
-    def profile(self, name: str, values: Iterable[float] | None = None) -> Profile:
+    def profile(self, name: str, values: ArrayLike | None = None) -> Profile:
         """The least sum of squares with `name` held at each of `values`, or around its best."""
         problem = self._problem
         interval, path = self._walk(name)
         index, known = problem.names.index(name), [self._best, *path]
         if values is not None:
             path, (low, high) = [], problem.bounds[:, index]
-            wanted = [finite(value, f"A value of {name}") for value in values]
+            wanted = [finite(value, f"A value of {name}") for value in np.ravel(values)]
             if not wanted or not all(low <= value <= high for value in wanted):
                 raise EpiError(f"Give values of {name} within its bounds, {low:g} to {high:g}.")
             positions = [problem.point(np.full(len(problem.names), x))[index] for x in wanted]
@@ -96,7 +103,7 @@ class Fit:
         curves = [self.predict(t)]
         for u in progress(points, "Forecast"):
             with contextlib.suppress(EpiError):  # a point just outside what the model allows
-                curves.append(problem.predict(u, t))
+                curves.append(self._curve(u, t))
         return Forecast(t, curves[0], np.min(curves, axis=0), np.max(curves, axis=0))
 
     @cached_property
@@ -150,6 +157,12 @@ class Fit:
                 f"The first count is taken to cover all the time from 0 to {number(t[0])}. "
                 "If it does not, shift the times so that its interval starts at 0."
             )
+        gaps = np.diff(t)
+        if problem.per_interval and len(t) > 3 and gaps.max() > 1.9 * np.median(gaps):
+            yield (
+                f"The count at t = {number(t[1 + gaps.argmax()])} is taken to cover an unusually "
+                "long interval. If rows are absent before it, add them with the count NaN."
+            )
 
     def _on_search(self) -> Iterator[str]:
         problem = self._problem
@@ -163,7 +176,15 @@ class Fit:
         if len(data) > 2 and self.sse > 0.5 * np.sum((data - data.mean()) ** 2) > 0:
             yield (
                 "The curve explains less than half of the variation in the data. Check the initial "
-                "state, what is observed and the units of time, or try another model."
+                "state, what is observed, `cumulative` and the units of time, or try another model."
+            )
+            return
+        misses = self.residuals[problem.used]
+        in_runs = len(data) > 11 and misses[1:] @ misses[:-1] > 0.7 * self.sse
+        if in_runs and self.sse > 0.02 * np.sum((data - data.mean()) ** 2):
+            yield (
+                "The misses come in long runs, so the model or a fixed value is off, and the "
+                "intervals are too narrow. Look at the residuals."
             )
 
     def _on_values(self) -> Iterator[str]:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from ..errors import EpiError, unknown
+from ..errors import EpiError, expect, pair, unknown
 from ..formula import symbol
 from ..model import Model
-from ..schedules import Schedule, Value
+from ..schedules import Schedule, Value, finite
 from .controls import Control, Slider
 from .explorer import Explorer
 from .panels import Panel, TimeSeries
@@ -29,6 +29,8 @@ def explore(
     The first twelve parameters get a slider around their value, or over its entry in `ranges`.
     A parameter that equals the whole population is held, since the initial state must match it.
     """
+    expect(model, Model, "a Model")
+    until = finite(until, "until")
     given, ranges = model._values(values, model._rate_parameters), ranges or {}
     population = sum(model._state(initial))
     for name in ranges:
@@ -39,7 +41,7 @@ def explore(
         if isinstance(value, Schedule):
             continue
         if name in ranges:
-            sliders.append(Slider(name, *ranges[name], value))
+            sliders.append(Slider(name, *pair(ranges[name], f"the range of {name}"), value))
         elif not (name.startswith("N") and math.isclose(value, population, rel_tol=0.01)):
             sliders.append(_around(model, name, value))
     sliders = sliders[:MAX_SLIDERS]
@@ -57,9 +59,7 @@ def explore(
     if 0 < len(model.infected) < len(model.compartments):
         panels.append(TimeSeries(model.infected[:8]))
     if plane or others:
-        if isinstance(plane, str) or len(pair := plane or (others[0], sick[0])) != 2:
-            raise EpiError('plane names two compartments, as in plane=("S", "I").')
-        panels.append(PhasePortrait(*pair))
+        panels.append(PhasePortrait(*pair(plane or (others[0], sick[0]), "the plane")))
     return Explorer(
         model, sliders, values=held, initial=initial, until=horizon, panels=panels, points=600
     )

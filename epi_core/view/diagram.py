@@ -7,7 +7,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.textpath import TextPath
 from sympy.utilities.iterables import connected_components
 
-from ..errors import EpiError
+from ..errors import EpiError, expect
 from ..formula import symbol
 from ..model import Model
 from ..notation import label
@@ -23,6 +23,7 @@ MAX_BOXES = 40
 
 def flow_diagram(model: Model) -> Chart:
     """Compartments that exchange people share a row; the infected have a heavy frame."""
+    expect(model, Model, "a Model")
     if len(model.equations) > MAX_BOXES:
         raise EpiError(
             f"A diagram has room for {MAX_BOXES} compartments. Show the equations instead."

@@ -9,10 +9,11 @@ from typing import Any, Self
 
 import ipywidgets as widgets
 
-from ..errors import EpiError, unknown
+from ..errors import EpiError, expect, unknown
 from ..formula import Formula
-from ..model import Model
+from ..model import Model, by_name
 from ..notation import number
+from ..schedules import finite
 from .board import Board
 from .controls import Control
 from .frame import Frame, Recipe, Scenario
@@ -57,6 +58,10 @@ class Explorer:
             model, initial, until, summary = _NO_MODEL, {}, 1, False
         if initial is None or until is None:
             raise EpiError('A model needs a start and an end, as in initial={"I": 1}, until=100.')
+        expect(model, Model, "a Model")
+        expect(sliders, Sequence, "a list of sliders")
+        for slider in sliders:
+            expect(slider, Control, "a Slider or a Choice")
         self.sliders = {slider.name: slider for slider in sliders}
         if len(self.sliders) < len(sliders):
             raise EpiError("Two sliders have the same name. Rename one.")
@@ -104,7 +109,7 @@ class Explorer:
         """Start a trajectory at this point of the phase portrait, as a click there does."""
         for panel in self._picture.panels:
             if isinstance(panel, PhasePortrait):
-                return self._click(panel, x, y)
+                return self._click(panel, finite(x, "x"), finite(y, "y"))
         raise EpiError("This explorer has no phase portrait to click in. Add one to its panels.")
 
     @property
@@ -157,7 +162,9 @@ class Explorer:
 
     def _compute(self, refit: bool) -> None:
         frame = Frame(self._scenario, self.settings, self._clicks)
-        rows = {name: value for rows in self._rows for name, value in rows(frame).items()}
+        rows: dict[str, Any] = {}
+        for readout in self._rows:
+            rows |= by_name(readout(frame), "the readout", '{"Peak": 0.3}')
         self._picture.update(frame, refit)
         self.frame, self.error = frame, ""
         self.readout = {

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.dates import ConciseDateFormatter
 
+from ..errors import expect, pair
 from ..fitting.profile import Profile
 from ..fitting.result import Fit
 from ..notation import label
@@ -17,6 +18,7 @@ from .style import COLOURS, FONT_SIZE, Chart
 
 def data_chart(series: pd.Series) -> Chart:
     """A series as `read_cases` gives it, against its own dates or numbers."""
+    expect(series, pd.Series, "a series from read_cases")
     figure = Chart(figsize=(9, 3.4), layout="constrained")
     axes = figure.add_subplot()
     axes.plot(series.index, series, "o-", color=COLOURS["blue"], linewidth=1, markersize=4)
@@ -43,6 +45,7 @@ def fit_chart(
 
     `unseen` are times and counts that the fit did not use, to judge the forecast by.
     """
+    expect(result, Fit, "the result of fit")
     t, last = result.times, result.times[-1]
     until = last if until is None else max(finite(until, "until"), last)
     if result._problem.per_interval:  # such counts are only comparable over equal intervals
@@ -55,7 +58,9 @@ def fit_chart(
         Curve("data", (t, result.counts), "points", "black"),
     ]
     top = max(np.nanmax(result.counts), result.predict(ahead).max())
-    if unseen is not None and len(unseen[0]):
+    if isinstance(unseen, pd.Series):
+        unseen = unseen.index, unseen
+    if unseen is not None and np.size(pair(unseen, "unseen times and counts")[0]):
         curves.append(Curve("not used", unseen, "rings", "black"))
     if np.isfinite(result._limit):
         band = result.forecast(ahead)
@@ -78,6 +83,7 @@ def fit_chart(
 
 def profile_chart(profile: Profile) -> Chart:
     """The values whose least sum of squares lies under the dashed line fit the data."""
+    expect(profile, Profile, "the result of .profile(name)")
     x = profile.values
     return chart(
         Plot(

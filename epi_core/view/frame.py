@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,9 @@ class Scenario:
         known = dict(settings)
         recipe = self.values(settings) if callable(self.values) else self.values
         for name, formula in recipe.items():
-            known[name] = evaluate(formula, known)
+            # A plain number is only a default: the slider of the same name overrules it.
+            if callable(self.values) or name not in settings or not isinstance(formula, Real):
+                known[name] = evaluate(formula, known)
         return known
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import EpiError, unknown
+from ..errors import EpiError, expect, pair, unknown
 from ..formula import Formula
 from ..notation import label
 from .frame import Frame
@@ -50,7 +50,7 @@ def joined(pieces: Iterable[Any]) -> np.ndarray:
 
 
 def axis(frame: Frame, text: str, limits: Limits, log: bool | str) -> Axis:
-    low, high = (None if end is None else frame._number(end) for end in limits)
+    low, high = (None if end is None else frame._number(end) for end in pair(limits, "limits"))
     is_log = bool(frame[log] if isinstance(log, str) else log)
     return Axis(text, None if is_log and low is not None and low <= 0 else low, high, is_log)
 
@@ -93,14 +93,20 @@ class Curve:
         )
 
 
+def marks_of(curves: Sequence[Curve], frame: Frame, first_colour: int) -> list[Mark]:
+    for curve in curves:
+        expect(curve, Curve, "a Curve")
+    return [curve._mark(frame, index) for index, curve in enumerate(curves, first_colour)]
+
+
 class Plot(Panel):
     """Any curves. `logx` and `logy` are True, False, or the name of a Choice that switches."""
 
     def __init__(
         self,
         *curves: Curve,
-        xlabel: str,
-        ylabel: str,
+        xlabel: str = "",
+        ylabel: str = "",
         xlim: Limits = (None, None),
         ylim: Limits = (0, None),
         logx: bool | str = False,
@@ -110,7 +116,7 @@ class Plot(Panel):
         self._axes = (xlabel, xlim, logx), (ylabel, ylim, logy)
 
     def marks(self, frame: Frame, settle: Settle) -> list[Mark]:
-        marks = [curve._mark(frame, index) for index, curve in enumerate(self._curves)]
+        marks = marks_of(self._curves, frame, 0)
         settle(axis(frame, *self._axes[0]), axis(frame, *self._axes[1]), marks)
         return marks
 
@@ -164,7 +170,7 @@ class TimeSeries(Panel):
                 marks.append(Mark(f"{text}, click {number}", run.t, y, "thin", colour, False))
         if self._baseline:
             marks.append(Mark("no intervention", [], [], "dashed", "grey", scenery=True))
-        marks += [curve._mark(frame, len(show) + i) for i, curve in enumerate(self._curves)]
+        marks += marks_of(self._curves, frame, len(show))
 
         units = {model.meanings.get(str(formula), ("", ""))[1] for formula in show.values()}
         names = ", ".join(label(str(formula)) for formula in list(show.values())[:6])

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from contourpy import contour_generator  # the library behind matplotlib's contours
 
-from ..errors import EpiError, unknown
+from ..errors import EpiError, pair, unknown
 from ..formula import Formula, evaluate, names_in, symbol
 from ..model import Model
 from ..notation import label
@@ -18,7 +18,7 @@ from ..schedules import value_at
 from ..simulation import integrate, sketch
 from ..stability import rests_on_a_line
 from .frame import Frame
-from .panels import Axis, Curve, Limits, Mark, Panel, Settle, axis, joined
+from .panels import Axis, Curve, Limits, Mark, Panel, Settle, axis, joined, marks_of
 from .style import STABILITY, caption, colour_of
 
 ARROWS = 15  # along each axis
@@ -94,7 +94,8 @@ class PhasePortrait(Panel):
         curves: Sequence[Curve] = (),
     ) -> None:
         self._x, self._y, self._xlim, self._ylim, self._logy = x, y, xlim, ylim, logy
-        self._starts, self._baseline, self._regions = starts, baseline, regions
+        self._starts = [pair(start, "each of the starts") for start in starts]
+        self._baseline, self._regions = baseline, regions
         self._levels, self._inside, self._curves = levels or {}, inside, curves
 
     def _at(self, frame: Frame, x: Any, y: Any) -> dict[str, Any]:
@@ -131,7 +132,7 @@ class PhasePortrait(Panel):
             results.insert(0, Mark("no intervention", without[x], without[y], "dashed", "grey"))
         for number, run in enumerate(frame.clicked, start=1):
             results.append(Mark(f"click {number}", run[x], run[y], "line", "purple", False))
-        results += [curve._mark(frame, index + 2) for index, curve in enumerate(self._curves)]
+        results += marks_of(self._curves, frame, 2)
         firsts = [[run[name][0] for run in (frame.run, *frame.clicked)] for name in (x, y)]
         results.append(Mark("", firsts[0], firsts[1], "start", "black", False, True))
         if not plane.on_a_line and not model._seasonal:

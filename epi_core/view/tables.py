@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import expect
 from ..notation import markdown_table, markdown_text, number
 
 
@@ -27,4 +28,7 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], digits: int = 3)
         is_float = isinstance(cell, numbers.Complex) and not isinstance(cell, numbers.Integral)
         return number(cell, digits) if is_float else str(cell)
 
-    return Table([[written(cell) for cell in row] for row in (header, *rows)])
+    lines = [header, *rows]
+    for line in lines:
+        expect(line, Iterable, "a row of cells")
+    return Table([[written(cell) for cell in line] for line in lines])

@@ -165,3 +165,19 @@ def test_bad_data_are_refused(times, counts, message):
 def test_a_bad_set_up_is_refused(options, message):
     with pytest.raises(EpiError, match=message):
         fit_sir(range(20), I[:20], **options)
+
+
+def test_an_absent_row_is_pointed_out():
+    times, new = np.delete(np.arange(1, 121), 50), np.delete(-np.diff(S), 50)
+    assert "t = 52" in fit_sir(times, new, "S -> I").warnings[0]
+
+
+def test_a_forecast_of_a_flow_may_start_in_the_future():
+    result = fit_sir(range(1, 81), -np.diff(S)[:80], "S -> I")
+    assert result.forecast([101, 102]).best == approx(-np.diff(S)[100:102], rel=1e-4)
+    assert result.predict([101]) == approx(S[100] - S[101], rel=1e-4)
+
+
+def test_a_wrong_fixed_value_shows_in_the_residuals():
+    result = fit(SIR, range(121), I, "I", {"beta": 0.5}, {"N": 1e6, "gamma": 0.15}, START)
+    assert any("long runs" in warning for warning in result.warnings)
