@@ -48,7 +48,8 @@ class Verdict:
         colour = {True: "#009E73", False: "#D55E00", None: "#8A8A8A"}[self.correct]
         font = "font-family:monospace;" if "\n" in self.message else ""  # a ^ points at a mistake
         return (
-            f'<div class="epi-verdict" style="border-left:5px solid {colour};padding:4px 10px;'
+            f'<div class="epi-verdict mathjax_ignore" '
+            f'style="border-left:5px solid {colour};padding:4px 10px;'
             f'white-space:pre-wrap;{font}">{html.escape(repr(self))}</div>'
         )
 

@@ -233,7 +233,7 @@ class Fit:
             )
 
     def __repr__(self) -> str:
-        return "Fit: " + ", ".join(f"{name} = {number(x)}" for name, x in self.values.items())
+        return "Fit: " + ", ".join(f"{name} = {x:.3g}" for name, x in self.values.items())
 
     def _repr_markdown_(self) -> str:
         problem = self._problem

@@ -28,7 +28,9 @@ class Board:
         label_width = round(24 + 6.5 * max(map(len, labels.values()), default=0))
         self.controls = {name: control._widget() for name, control in explorer.sliders.items()}
         for name, widget in self.controls.items():
-            widget.description, widget.layout.width = labels[name], "auto"
+            # ipywidgets would read $ and \ in a label as LaTeX, so look-alikes stand in.
+            widget.description = labels[name].replace("$", "＄").replace("\\", "＼")
+            widget.layout.width = "auto"
             widget.style.description_width = f"{label_width}px"
             if isinstance(explorer.sliders[name], Slider):
                 widget.style.handle_color = COLOURS["blue"]  # white is lost on a projector

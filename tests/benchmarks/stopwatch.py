@@ -43,7 +43,11 @@ def steps(page, cell, count, slider=0, quiet=120):
     """The milliseconds of `count` steps: half to the right, and the same way back."""
     page.evaluate(INSTALL)
     cell.locator(".noUi-handle").nth(slider).focus()
-    page.wait_for_timeout(500)
+    for _ in range(2):  # cells above change their height as they come into view
+        cell.evaluate("cell => cell.scrollIntoView({block: 'end'})")
+        page.wait_for_timeout(300)
+    box = cell.locator(".jp-OutputArea-output").last.bounding_box()
+    assert 0 < box["y"] < page.viewport_size["height"] - box["height"], "the picture is cut off"
     times, pause = [], random.Random(0)
     for key in (
         ["ArrowRight", "ArrowLeft"] + ["ArrowRight"] * (count // 2) + ["ArrowLeft"] * (count // 2)
