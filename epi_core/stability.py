@@ -157,6 +157,7 @@ def _compiled(model: Model) -> tuple[Callable[..., list[Any]], int] | None:
     return compile_formulas([arguments], sp.flatten(points), "numpy"), len(points)
 
 
+@lru_cache(maxsize=64)
 def rests_on_a_line(model: Model) -> bool:
     """Whether every state without infected is at rest, as after an epidemic without births."""
     nobody = {symbol(name): 0 for name in model.infected}

@@ -115,12 +115,14 @@ _NO_EXIT = "The infected never leave, so R0 is infinite. Give them a positive ra
 
 
 @lru_cache(maxsize=64)
-def next_generation(model: Model) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.Expr] | None:
-    """F, V, K = F V⁻¹ and its spectral radius, or None where symbols cannot finish."""
+def next_generation(
+    model: Model,
+) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.Matrix, sp.Expr] | None:
+    """F, V, V⁻¹, K = F V⁻¹ and its spectral radius, or None where symbols cannot finish."""
     state = disease_free_state(model)
     matrices = infection_matrices(model)
 
-    def work() -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.Expr]:
+    def work() -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.Matrix, sp.Expr]:
         F, V = (matrix.xreplace(state).applyfunc(sp.factor) for matrix in matrices)
         if F.has(sp.nan, sp.zoo) or V.has(sp.nan, sp.zoo):
             raise EpiError("A rate divides by zero in the disease-free state. Check disease_free.")
@@ -131,7 +133,7 @@ def next_generation(model: Model) -> tuple[sp.Matrix, sp.Matrix, sp.Matrix, sp.E
             raise EpiError(_NEGATIVE)
         # A sum over the routes of infection is often shorter, and says more, than one fraction.
         K = (F * stay).applyfunc(lambda routes: min(sp.factor(routes), routes, key=sp.count_ops))
-        return F, V, K, _spectral_radius(K)
+        return F, V, stay, K, _spectral_radius(K)
 
     return within_limit(work)
 

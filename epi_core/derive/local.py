@@ -45,6 +45,8 @@ def stability(
         raise unknown(at, "equilibrium", STATES)
     require_autonomous(model)
     assume = [assume] if isinstance(assume, str) else assume
+    if at == "disease-free" and rests_on_a_line(model):
+        return _invasion(model, values, tuple(assume))
     title = f"Local stability of the {at} equilibrium"
     try:
         states = [e.state for e in equilibria(model) if e.endemic == (at == "endemic")]
@@ -53,8 +55,6 @@ def stability(
         if at == "disease-free":  # often simple, even where the endemic states are not
             with suppress(EpiError):
                 states = [{x.name: value for x, value in disease_free_state(model).items()}]
-    if at == "disease-free" and rests_on_a_line(model):
-        return _invasion(model, values, tuple(assume))
     if states == []:
         return Derivation(title).say(f"The model has no {at} equilibrium.")
     board = None

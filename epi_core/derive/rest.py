@@ -11,7 +11,6 @@ from ..errors import EpiError, expect
 from ..formula import symbol
 from ..model import Model
 from ..notation import label, latex, number
-from ..patience import within_limit
 from ..schedules import Value
 from ..signs import is_zero
 from .terms import terms_of
@@ -106,7 +105,7 @@ def r0(model: Model, values: Values = None) -> Derivation:
             "SymPy finds no formula in time. For the given values, the largest eigenvalue of the "
             f"next-generation matrix is, numerically, R₀ = {number(threshold.r0(model, values))}."
         )
-    F, V, K, radius = found
+    F, V, inverse, K, radius = found
     confirm(K * V - F, "the next-generation matrix")
     if not radius.has(sp.Max):
         confirm((K - radius * sp.eye(K.rows)).det(method="berkowitz"), "the eigenvalue")
@@ -118,7 +117,6 @@ def r0(model: Model, values: Values = None) -> Derivation:
         f"F = {latex(F)}", f"new infections in {order} (rows), per case of {order} (columns)"
     )
     board._line(f"V = {latex(V)}", "the rates at which cases recover, die or move on")
-    inverse = within_limit(lambda: V.inv().applyfunc(sp.factor))
     board._line(
         f"V^{{-1}} = {latex(inverse)}",
         "the time that a new case (column) spends in each state (row)",

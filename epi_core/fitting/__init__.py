@@ -39,4 +39,4 @@ def fit(
     """
     problem = Problem(model, observe, free, values or {}, initial or {}, bounds or {})
     problem.set_data(times, counts, scale, cumulative)
-    return Fit(problem, *best_of(problem, starts))
+    return Fit(problem, best_of(problem, starts))

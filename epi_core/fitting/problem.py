@@ -128,10 +128,13 @@ class Problem:
             return lambda y: np.log(y + self.least / 2)  # the shift keeps a count of 0 finite
         return np.sqrt if scale == "sqrt" else np.asarray
 
+    def data(self, scale: str = "") -> np.ndarray:
+        """The counts that are used, on the scale of the fit or on another."""
+        return self.on_scale(scale or self.scale)(self.counts[self.used])
+
     def residuals(self, u: np.ndarray, scale: str = "") -> np.ndarray:
         """Data minus model. Where the model cannot be solved, they are all very large."""
-        convert = self.on_scale(scale or self.scale)
-        data = convert(self.counts[self.used])
+        convert, data = self.on_scale(scale or self.scale), self.data(scale)
         hopeless = 1e30 * max(abs(data).max(), 1)
         try:
             model = convert(self.predict(u, self.times)[self.used])

@@ -12,6 +12,7 @@ from .problem import Problem
 from .search import Found, descend, slopes
 
 LEVEL = 0.95
+RIM_POINTS = 24
 FARTHEST = math.log(1e4)  # a value that may move by this factor has no limit on that side
 ASSUMPTIONS = (
     "The 95% limits come from an F test. They assume that the model and the values held fixed are "
@@ -57,7 +58,7 @@ def sse_limit(problem: Problem, sse: float) -> float:
     """The largest sum of squares that the F test accepts."""
     n = int(problem.used.sum())
     spare = n - len(problem.names)
-    size = max(abs(problem.on_scale(problem.scale)(problem.counts[problem.used])))
+    size = max(abs(problem.data()))
     sse = max(sse, n * (1e-7 * size) ** 2)  # data without noise still have the solver's
     return sse * (1 + fdtri(1, spare, LEVEL) / spare) if spare else math.inf
 
@@ -70,11 +71,10 @@ def spread(problem: Problem, best: Found, limit: float) -> np.ndarray:
 
 
 def walk(
-    problem: Problem, best: Found, limit: float, index: int, way: int
+    problem: Problem, best: Found, limit: float, axes: np.ndarray, index: int, way: int
 ) -> tuple[float, list[Found]]:
     """Move one value up (way = 1) or down (-1) until the limit. Gives that end, and the path."""
     wall, bound = (problem.high, 1) if way > 0 else (problem.low, 0)
-    axes = spread(problem, best, limit)
     width = float(np.linalg.norm(axes[index]))
     heading = axes @ axes[index] / width**2  # how the others follow, per unit of this one
     path, inside, step = [], best, min(0.7 * width, 0.3)
@@ -111,12 +111,12 @@ def walk(
     return float(problem.bounds[bound, index]), path
 
 
-def rim(problem: Problem, best: Found, limit: float, count: int = 24) -> list[np.ndarray]:
+def rim(problem: Problem, best: Found, limit: float, axes: np.ndarray) -> list[np.ndarray]:
     """Points where straight lines from the best fit, in seeded directions, meet the limit."""
-    draws = np.random.default_rng(0).normal(size=(count, len(best.u)))
+    draws = np.random.default_rng(0).normal(size=(RIM_POINTS, len(best.u)))
     draws /= np.linalg.norm(draws, axis=1, keepdims=True)
     points = []
-    for line in np.unique(draws, axis=0) @ spread(problem, best, limit).T:
+    for line in np.unique(draws, axis=0) @ axes.T:
 
         def at(distance: float, line: np.ndarray = line) -> np.ndarray:
             return np.clip(best.u + distance * line, problem.low, problem.high)

@@ -14,7 +14,7 @@ from ..formula import names_in
 from ..notation import label, markdown_table, markdown_text, number, rounded
 from ..schedules import finite
 from .problem import Problem, check_times
-from .profile import ASSUMPTIONS, Profile, in_words, rim, sse_limit, walk, within
+from .profile import ASSUMPTIONS, Profile, in_words, rim, spread, sse_limit, walk, within
 from .search import Found, descend, progress
 
 EARLY = 0.05  # while less than this share of the susceptibles is used up, growth is exponential
@@ -50,8 +50,9 @@ class Fit:
     left out. `intervals` and `warnings` take many more fits, so they are computed when asked for.
     """
 
-    def __init__(self, problem: Problem, u: np.ndarray, sse: float, converged: bool) -> None:
-        self._problem, self._best = problem, Found(u, sse, converged)
+    def __init__(self, problem: Problem, best: Found) -> None:
+        self._problem, self._best = problem, best
+        u, sse = best.u, best.sse
         self._limit = sse_limit(problem, sse)
         self._walked: dict[str, tuple[tuple[float, float], list[Found]]] = {}
         self.values = dict(zip(problem.names, problem.numbers(u).tolist(), strict=True))
@@ -95,13 +96,11 @@ class Fit:
 
     def forecast(self, times: Iterable[float]) -> Forecast:
         """The best curve at these times, with the band of all curves that were found to fit."""
-        problem, t = self._problem, check_times(times)
+        t = check_times(times)
         if math.isinf(self._limit):
             raise EpiError("A band needs more counts than free values. Use predict, or more data.")
-        points = [f.u for f in self._paths if f.sse <= self._limit * 1.001]
-        points += rim(problem, self._best, self._limit)
         curves = [self.predict(t)]
-        for u in progress(points, "Forecast"):
+        for u in progress(self._accepted, "Forecast"):
             with contextlib.suppress(EpiError):  # a point just outside what the model allows
                 curves.append(self._curve(u, t))
         return Forecast(t, curves[0], np.min(curves, axis=0), np.max(curves, axis=0))
@@ -119,7 +118,7 @@ class Fit:
             return tuple(problem.bounds[:, index].tolist()), []
         if name not in self._walked:
             (low, down), (high, up) = (
-                walk(problem, self._best, self._limit, index, way) for way in (-1, 1)
+                walk(problem, self._best, self._limit, self._axes, index, way) for way in (-1, 1)
             )
             self._walked[name] = (low, high), down + up
         return self._walked[name]
@@ -139,6 +138,16 @@ class Fit:
     @property
     def _paths(self) -> list[Found]:
         return [found for name in self.intervals for found in self._walk(name)[1]]
+
+    @cached_property
+    def _axes(self) -> np.ndarray:
+        return spread(self._problem, self._best, self._limit)
+
+    @cached_property
+    def _accepted(self) -> list[np.ndarray]:
+        """The points that were found to fit the data. They serve every forecast."""
+        points = [f.u for f in self._paths if f.sse <= self._limit * 1.001]
+        return points + rim(self._problem, self._best, self._limit, self._axes)
 
     def _title(self, name: str) -> str:
         return name + "(0)" * (name in self._problem.model.equations)
@@ -172,8 +181,9 @@ class Fit:
                 "The search did not converge: better values may exist. Start again from these "
                 "values, raise `starts`, or free fewer values."
             )
-        data = problem.on_scale(problem.scale)(self.counts[problem.used])
-        if len(data) > 2 and self.sse > 0.5 * np.sum((data - data.mean()) ** 2) > 0:
+        data = problem.data()
+        variation = np.sum((data - data.mean()) ** 2)
+        if len(data) > 2 and self.sse > 0.5 * variation > 0:
             yield (
                 "The curve explains less than half of the variation in the data. Check the initial "
                 "state, what is observed, `cumulative` and the units of time, or try another model."
@@ -181,7 +191,7 @@ class Fit:
             return
         misses = self.residuals[problem.used]
         in_runs = len(data) > 11 and misses[1:] @ misses[:-1] > 0.7 * self.sse
-        if in_runs and self.sse > 0.02 * np.sum((data - data.mean()) ** 2):
+        if in_runs and self.sse > 0.02 * variation:
             yield (
                 "The misses come in long runs, so the model or a fixed value is off, and the "
                 "intervals are too narrow. Look at the residuals."

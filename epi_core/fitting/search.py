@@ -53,7 +53,7 @@ def descend(
     moving = np.arange(len(u)) != hold
     if not moving.any():
         return Found(u, problem.sse(u, scale), True)
-    size = max(abs(problem.on_scale(scale or problem.scale)(problem.counts[problem.used])))
+    size = max(abs(problem.data(scale)))
 
     # SciPy's first step is as long as its start vector, so each search starts from ones.
     def whole(x: np.ndarray) -> np.ndarray:

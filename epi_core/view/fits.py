@@ -53,11 +53,12 @@ def fit_chart(
         ahead = np.concatenate((t[t > 0], np.arange(last + step, until + step / 2, step)))
     else:
         ahead = np.linspace(0, until, 200)
+    best = result.predict(ahead)
     curves = [
-        Curve("best fit", (ahead, result.predict(ahead)), colour="red"),
+        Curve("best fit", (ahead, best), colour="red"),
         Curve("data", (t, result.counts), "points", "black"),
     ]
-    top = max(np.nanmax(result.counts), result.predict(ahead).max())
+    top = max(np.nanmax(result.counts), best.max())
     if isinstance(unseen, pd.Series):
         unseen = unseen.index, unseen
     if unseen is not None and np.size(pair(unseen, "unseen times and counts")[0]):

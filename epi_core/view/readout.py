@@ -3,7 +3,6 @@
 import html
 import math
 from collections.abc import Collection, Mapping
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from ..stability import rests_on_a_line
 from .frame import Frame
 
 VERDICT = "Verdict"
-_is_one_wave = lru_cache(maxsize=64)(rests_on_a_line)
 
 
 def summary(frame: Frame) -> dict[str, str]:
@@ -24,7 +22,7 @@ def summary(frame: Frame) -> dict[str, str]:
         name = label(next(iter(model.threshold), "R0"))
         first, last = _near_one(before), _near_one(after)
         rows[f"Threshold {name}"] = last if first == last else f"{first} before, {last} after"
-    if model.infected and (model._seasonal or _is_one_wave(model)):
+    if model.infected and (model._seasonal or rests_on_a_line(model)):
         return rows | _course(frame)
     return rows | _destination(frame)
 
