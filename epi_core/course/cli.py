@@ -88,7 +88,8 @@ def _find(name: str, folder: Path) -> Path:
 
 
 def _open(folder: Path, options: argparse.Namespace) -> int:
-    command = ["jupyterlab", "--ip=127.0.0.1", f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}"]
+    command = ["-m", "jupyterlab", "--ip=127.0.0.1"]
+    command.append(f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}")
     # With these defaults, the toolbar's ▸▸ runs a lesson without first asking a question.
     command.append(f"--LabApp.app_settings_dir={PACKAGE / 'course' / 'lab'}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
@@ -97,8 +98,9 @@ def _open(folder: Path, options: argparse.Namespace) -> int:
 
 
 def _present(lesson: Path, options: argparse.Namespace) -> int:
+    # By its path, since `-m` would first import the package, which the server does not need.
     command = [
-        "epi_core.course.presenting", str(lesson.resolve()),
+        "-P", str(PACKAGE / "course" / "presenting.py"), str(lesson.resolve()),
         "--Voila.ip=127.0.0.1", "--Voila.auto_token=True", "--template=lecture",
         "--progressive_rendering=True",  # each cell shows as soon as it has run
     ]  # fmt: skip
@@ -113,7 +115,7 @@ def _present(lesson: Path, options: argparse.Namespace) -> int:
 def _serve(command: list[str], folder: Path, options: argparse.Namespace) -> int:
     command += [f"--port={options.port}"] * bool(options.port)
     command += ["--no-browser"] * options.no_browser
-    with subprocess.Popen([sys.executable, "-m", *command], cwd=folder) as server:
+    with subprocess.Popen([sys.executable, *command], cwd=folder) as server:
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         while True:
             # Ctrl-C reaches the server too, and JupyterLab asks before it stops.

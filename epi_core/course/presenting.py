@@ -1,4 +1,4 @@
-"""Voilà for one lesson: python -m epi_core.course.presenting LESSON.ipynb.
+"""Voilà for one lesson: python -P presenting.py LESSON.ipynb.
 
 Voilà would give every picture in the lesson's folder to anybody who asks. Here a picture needs the
 token, and the lesson must name it.
@@ -14,6 +14,7 @@ from jupyter_server.base.handlers import AuthenticatedFileHandler
 from tornado.web import HTTPError
 from voila.app import Voila
 from voila.static_file_handler import AllowListFileHandler
+from voila.tornado.handler import TornadoVoilaHandler
 
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 
@@ -36,27 +37,45 @@ class LessonPictures(AuthenticatedFileHandler):
         return super().validate_absolute_path(root, absolute_path)
 
 
-def without_answer_cells(request: Any, notebook: Any, cwd: str) -> Any:
-    """The lesson without the cells into which nobody can type here.
+class LessonPage(TornadoVoilaHandler):
+    """The lesson's page. Its kernel imports the package while the browser loads its scripts."""
+
+    def on_finish(self) -> None:
+        """Voilà runs the first cell only when the browser is ready, seconds later."""
+        if self.get_status() == 200 and (kernels := self.kernel_manager.list_kernel_ids()):
+            client = self.kernel_manager.get_kernel(kernels[-1]).client()
+            client.execute("__import__('epi_core.view')", silent=True, stop_on_error=False)
+            client.shell_channel.socket.close(linger=5000)  # in ms, to let the request get out
+
+
+def for_the_lecture(request: Any, notebook: Any, cwd: str) -> Any:
+    """The lesson without the cells into which nobody can type here, and with a picture to wait by.
 
     Voilà's own removal by tag drops them from the page but not from the run, which would put each
     later output into the wrong cell.
     """
     notebook.cells = [c for c in notebook.cells if "answer" not in c.metadata.get("tags", ())]
+    shown = [output.get("data", {}) for c in notebook.cells for output in c.get("outputs", ())]
+    stills = (d.get("image/png", "") for d in shown if d.get("text/plain", "")[:9] == "<Explorer")
+    notebook.metadata["first_still"] = re.sub(r"[^\w+/=]", "", next(stills, ""))  # only base64
     return notebook
 
 
 class Lecture(Voila):
-    """Voilà, with LessonPictures in place of its own handler of files, and no answer cells."""
+    """Voilà, with these two handlers in place of its own, and no answer cells."""
 
     def init_handlers(self) -> list[Any]:
         """The address patterns, each with its handler and the handler's arguments."""
-        self.voila_configuration.prelaunch_hook = without_answer_cells
-        own = (LessonPictures, {"path": self.root_dir, "lesson": self.notebook_path})
-        return [
-            (route[0], *own) if route[1] is AllowListFileHandler else route
-            for route in super().init_handlers()
-        ]
+        self.voila_configuration.prelaunch_hook = for_the_lecture
+        routes = []
+        for pattern, handler, *arguments in super().init_handlers():
+            if handler is AllowListFileHandler:
+                handler = LessonPictures
+                arguments = [{"path": self.root_dir, "lesson": self.notebook_path}]
+            elif handler is TornadoVoilaHandler:
+                handler = LessonPage
+            routes.append((pattern, handler, *arguments))
+        return routes
 
 
 if __name__ == "__main__":

@@ -19,12 +19,14 @@ def first_explorer(browser, address, server):
     """Seconds from opening the page to a slider, and the kernel's CPU seconds until then."""
     page, start = browser.new_page(), time.perf_counter()
     page.goto(address, wait_until="commit")
+    page.locator("#loading").wait_for(timeout=120_000)  # Voilà's spinner, or our saved picture
+    shown = time.perf_counter() - start
     page.locator(".epi-explorer .widget-slider").first.wait_for(timeout=120_000)
     waited = time.perf_counter() - start
     family = psutil.Process(server.pid).children(recursive=True)
     worked = sum(sum(p.cpu_times()[:2]) for p in family if "ipykernel" in " ".join(p.cmdline()))
     page.close()
-    return f"{waited:5.1f} s (kernel's CPU {worked:4.1f} s)", waited
+    return f"page {shown:.1f} s, slider {waited:.1f} s (kernel's CPU {worked:.1f} s)", waited
 
 
 def main(lessons):
