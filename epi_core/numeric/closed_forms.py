@@ -188,14 +188,29 @@ def resting_states(
     return everything, nothing_new and not failed[0]
 
 
-def branches(model: Model, values: np.ndarray, references: np.ndarray) -> np.ndarray:
-    """As `evaluate_formulas`, with a search in the rows where they fail: for a whole sweep."""
+def sweep_formulas(
+    model: Model, values: np.ndarray, references: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `evaluate_formulas`, and which rows need a search, which is far slower."""
     states, failed = evaluate_formulas(model, values, references)
     usable = np.isfinite(values).all(axis=1)
-    if len(conserved_totals(model, values[usable].T).weights) > len(model.structure.totals):
-        failed[:] = True
-    for row in np.flatnonzero(failed & usable):
-        roots = resting_states(model, values[row].tolist(), references[row])[0][:MAX_BRANCHES]
+    if usable.any():
+        totals = conserved_totals(model, values[usable].T).weights
+        failed |= len(totals) > len(model.structure.totals)
+    return states, failed & usable
+
+
+@lru_cache(maxsize=512)
+def _searched(model: Model, values: tuple[float, ...], reference: tuple[float, ...]) -> list[Any]:
+    """Remembered, since a sweep is repeated with more rows where a branch ends."""
+    return resting_states(model, values, np.array(reference))[0][:MAX_BRANCHES]
+
+
+def branches(model: Model, values: np.ndarray, references: np.ndarray) -> np.ndarray:
+    """As `evaluate_formulas`, with a search in the rows where they fail: for a whole sweep."""
+    states, failed = sweep_formulas(model, values, references)
+    for row in np.flatnonzero(failed):
+        roots = _searched(model, tuple(values[row].tolist()), tuple(references[row]))
         lacking = max(len(roots) - states.shape[1], 0)
         states = np.pad(states, ((0, 0), (0, lacking), (0, 0)), constant_values=np.nan)
         states[row] = np.nan

@@ -180,7 +180,10 @@ def _record(
         half = length // 2
         found += half * (flat[half - 1 :].take(found) <= wanted)
         length -= half
-    table[:, live[row], column] = states[:, row, found % when.shape[1]]
+    # A run has one more state than events. Flat indices are far quicker than pairs.
+    source, target = found + row, live[row] * len(times) + column
+    for series, values in zip(table, states, strict=True):
+        series.put(target, values.take(source))
 
 
 def _too_many(events: float) -> EpiError:

@@ -31,12 +31,15 @@ def explore(
     """A time series and a phase portrait of the two compartments in `plane`, with sliders.
 
     The first twelve parameters get a slider around their value, or over its entry in `ranges`.
-    A parameter that equals the whole population is held, since the initial state must match it.
+    So does the time shown, T. A parameter that equals the whole population is held, since the
+    initial state must match it.
     """
     expect(model, Model, "a Model")
     until = finite(until, "until")
-    given, ranges = checked_values(model, values, model.rate_parameters), ranges or {}
+    given, ranges = checked_values(model, values, model.rate_parameters), dict(ranges or {})
     population = sum(checked_state(model, initial, given))
+    horizon = next(name for name in ("T", "T_end", "T_last") if name not in given)
+    span = pair(ranges.pop(horizon, (until / 10, until * 10)), f"the range of {horizon}")
     for name in ranges:
         if name not in given:
             raise unknown(name, "parameter", given)
@@ -54,22 +57,11 @@ def explore(
     main = main[: max(MAIN_SLIDERS, len(ranges))]
     sliders = [replace(slider, main=slider in main) for slider in sliders[:MAX_SLIDERS]]
     held = {name: value for name, value in given.items() if name not in [s.name for s in sliders]}
-    horizon = next(name for name in ("T", "T_end", "T_last") if name not in given)
     unit = model.meanings.get("t", ("", ""))[1]
     if not until > 0:
         raise EpiError(f"until is {until}. Give the length of the run, above 0.")
-    sliders.append(
-        Slider(
-            horizon,
-            until / 10,
-            until * 10,
-            until,
-            "time shown",
-            unit,
-            log=True,
-            main=len(sliders) < MAIN_SLIDERS,
-        )
-    )
+    is_main = len(sliders) < MAIN_SLIDERS
+    sliders.append(Slider(horizon, *span, until, "time shown", unit, log=True, main=is_main))
 
     sick = model.infected[-1:] or model.compartments[-1:]
     others = [name for name in model.compartments if name not in sick]

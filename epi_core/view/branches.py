@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import EpiError, unknown
-from ..numeric.closed_forms import branches
+from ..numeric.closed_forms import branches, sweep_formulas
 from ..numeric.rates import conserved_totals
 from ..numeric.schedules import value_at
 from ..numeric.values import in_order, require_autonomous
@@ -15,6 +15,7 @@ from .frame import Frame
 from .panels import Axis, Limits, Mark, Panel, Settle, Title, axis, joined
 from .style import STABILITY, caption, colour_of
 from .ticks import along
+from .waiting import puts_off
 
 SWEEP = 50
 
@@ -56,9 +57,13 @@ class Bifurcation(Panel):
         )
         probe = np.hstack((values, starts @ conserved_totals(model, values.T).weights.T))
         key = (frame.scenario, [f"{value:.11g}" for value in probe.flat])
-        if self._cache[0] != key:
+        # Without formulas, each point of a branch is a search. A drag goes without them then.
+        if self._cache[0] != key and not (
+            sweep_formulas(model, values, starts)[1].any() and puts_off("the branches")
+        ):
             self._cache = key, self._sweep(frame)
-        marks, now = list(self._cache[1]), frame.settings[self._slider]
+        marks = list(self._cache[1]) if self._cache[0] == key else []
+        now = frame.settings[self._slider]
         for stable, word in STABILITY.items():
             heights = [e.state[name] for e in frame.equilibria if e.stable is stable]
             marks.append(Mark(f"{word} now", [now] * len(heights), heights, word, legend=False))

@@ -2,9 +2,11 @@
 
 import base64
 import numbers
+import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -18,6 +20,7 @@ from . import svg
 from .captions import Caption
 from .controls import Choice, Control, Slider
 from .frame import Frame, Recipe, Scenario
+from .messages import answer_early
 from .panels import Panel, TimeSeries
 from .phase import PhasePortrait
 from .picture import Picture
@@ -228,8 +231,7 @@ class Explorer:
             self._clicks = [*self._clicks, state][-MAX_CLICKS:]
             return self._redraw({})
         self.error = "No population fits that point. Click where the arrows or curves are."
-        if self._interface:
-            self._interface.show()
+        self._show()
         return self
 
     def _compute(self, refit: bool) -> None:
@@ -245,12 +247,22 @@ class Explorer:
             if value is not None
         }
 
-    def _drag(self, name: str, value: float) -> None:
-        self._redraw({name: value}, moving=True)
+    def _drag(self, name: str, value: float, by_hand: bool) -> None:
+        move = partial(self._update, {name: value}, moving=True)
+        if by_hand:
+            answer_early(move, self._show)
+        else:
+            move()
+            self._show()
 
-    def _redraw(
+    def _redraw(self, changes: Mapping[str, Any], refit: bool = False) -> Self:
+        self._update(changes, refit)
+        self._show()
+        return self
+
+    def _update(
         self, changes: Mapping[str, Any], refit: bool = False, moving: bool = False
-    ) -> Self:
+    ) -> None:
         with self._lock:
             self.settings = self.settings | dict(changes)
             if self._timer:
@@ -266,9 +278,11 @@ class Explorer:
             if put_off:
                 self.error, self._timer = "", threading.Timer(REST, self._finish)
                 self._timer.start()
+
+    def _show(self) -> None:
+        with self._lock:
             if self._interface and not self._interface.closed:
                 self._interface.show()
-        return self
 
     def _finish(self) -> None:
         with self._lock:
@@ -280,10 +294,11 @@ class Explorer:
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """The live widget, and a still picture for pages that cannot run it."""
-        still = base64.b64encode(png(self._picture.figure(), 90)).decode()
         page = self._picture.page()[0]
         live = display_bundle(self.widget, repr(self), self.layers()[:2], (page.width, page.height))
-        return live | {"image/png": still}
+        if "VOILA_KERNEL_ID" in os.environ:  # its page is never saved, and the class is waiting
+            return live
+        return live | {"image/png": base64.b64encode(png(self._picture.figure(), 90)).decode()}
 
 
 def chart(

@@ -23,6 +23,7 @@ TRIALS = np.array(
         for way in DIRECTIONS
     ]
 )
+PER_POINT = 2 * len(DIRECTIONS)
 # What it costs to cover a sample of a thin line, of a curve, a dot, and a sample of a name.
 FAINT, CURVE, DOT, NAME = 0.5, 3.0, 14.0, 20.0
 CLEAR = 9.0  # up to this cost a name rides along with its curve, with no new search
@@ -89,10 +90,12 @@ def _judged(
         return np.maximum(abs(x - across) - width, abs(y - up) - height)
 
     room = distances(centres, *half.tolist())
+    # Trials in a row share their point on the curve.
+    shared = (distances(anchors[::PER_POINT], 0, 0) < 3.5) @ others
     costs = (
         (room < 1.5) @ weights
         + 0.2 * ((room < 7) @ others)  # it could be taken for theirs
-        + 5 * np.minimum((distances(anchors, 0, 0) < 3.5) @ others, CURVE)  # curves run together
+        + 5 * np.minimum(shared, CURVE).repeat(PER_POINT)[: len(trials)]  # curves run together
         + 0.4 * np.maximum(abs(centres - anchors) - half, 0).max(axis=1)
         + label.weight * abs(along - label.best)
     )

@@ -119,6 +119,8 @@ def _paint(style: str, colour: str) -> str:
     if kind(style) == "area":
         return f'fill="{hex_of(colour)}" fill-opacity="{alpha}"'
     paint = f'fill="none" stroke="{hex_of(colour)}" stroke-width="{look["linewidth"]:g}"'
+    if look["linewidth"] < 1.5:  # nobody sees the difference, and a ragged line paints far faster
+        paint += ' stroke-linejoin="bevel"'
     if "linestyle" in look:
         dashes = " ".join(f"{look['linewidth'] * length:g}" for length in look["linestyle"][1])
         paint += f' stroke-dasharray="{dashes}"'

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,12 @@ class Threshold(NamedTuple):
 
 def threshold_for(model: Model, values: Mapping[str, float], start: np.ndarray) -> Threshold | None:
     """The model's own threshold where it fits the population in `start`, or else that one's R₀."""
+    return _threshold(model, tuple(values.items()), tuple(start))
+
+
+@lru_cache(maxsize=16)  # a title and a readout often ask alike, and so do the frames of a drag
+def _threshold(model: Model, items: tuple[Any, ...], first: tuple[float, ...]) -> Threshold | None:
+    values, start = dict(items), np.array(first)
     numbers, own = in_order(model, values), None
     with suppress(EpiError):
         for name, formula in model.threshold.items():

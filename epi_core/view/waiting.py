@@ -33,8 +33,7 @@ def slow(function: Callable[..., Result]) -> Callable[..., Result]:
                 "or tuples. Pass it the sliders' values one by one."
             ) from None
         if not is_known:
-            if results and (put_off := _put_off.get()) is not None:
-                put_off.append(function.__name__)
+            if results and puts_off(function.__name__):
                 return next(reversed(results.values()))
             with dragging(False):  # what is remembered must not rest on a stand-in
                 results[key] = function(*arguments, **options)
@@ -44,6 +43,13 @@ def slow(function: Callable[..., Result]) -> Callable[..., Result]:
         return results[key]
 
     return remembered
+
+
+def puts_off(work: str) -> bool:
+    """Whether a slider is moving. If so, the frame is drawn again when the hand rests."""
+    if (put_off := _put_off.get()) is not None:
+        put_off.append(work)
+    return put_off is not None
 
 
 @contextmanager

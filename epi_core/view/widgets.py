@@ -8,11 +8,11 @@ from typing import Any
 
 import ipywidgets as widgets
 from ipyevents import Event
-from IPython import get_ipython
 from ipywidgets import Layout
 
 from .controls import Seed, Slider
 from .inputs import input_for
+from .messages import is_moved_by_hand, running_cell
 from .phase import PhasePortrait
 from .picture import Picture
 from .saving import FORMATS, as_file
@@ -25,8 +25,8 @@ _by_cell: dict[str, tuple[str, list["Interface"]]] = {}
 class Interface:
     """Presets, sliders, the picture and the tools, from top to bottom, in the box `root`.
 
-    It calls `drag(name, value)` when a slider moves, and `click(panel, x, y)` for a click in a
-    phase portrait. All else goes through the explorer's public methods.
+    It calls `drag(name, value, by_hand)` when a slider moves, and `click(panel, x, y)` for a click
+    in a phase portrait. All else goes through the explorer's public methods.
     """
 
     def __init__(
@@ -138,7 +138,7 @@ class Interface:
         if not isinstance(self.inputs[name].control, Slider):
             self._explorer.set(**{name: value})
         elif not (self._playing and self.played.value == name):  # or it is the echo of a step
-            self._drag(name, value)
+            self._drag(name, value, is_moved_by_hand(self.inputs[name].widget))
 
     def _play_step(self, change: Any) -> None:
         if change.new or self._playing:  # the stop button rewinds: leave the picture as it is
@@ -163,17 +163,16 @@ class Interface:
 
     def claim_cell(self) -> None:
         """Close what the running cell showed on its last run, or the kernel keeps it for ever."""
-        request = getattr(get_ipython(), "parent_header", None) or {}
-        cell = request.get("metadata", {}).get("cellId") or request.get("content", {}).get("code")
-        if not cell:
+        if not (running := running_cell()):
             return
+        cell, this_run = running
         for _, interfaces in _by_cell.values():
             interfaces[:] = [interface for interface in interfaces if interface is not self]
         run, interfaces = _by_cell.get(cell, ("", []))
-        if run != request["header"]["msg_id"]:
+        if run != this_run:
             while interfaces:
                 interfaces.pop().close()
-        _by_cell[cell] = (request["header"]["msg_id"], [*interfaces, self])
+        _by_cell[cell] = (this_run, [*interfaces, self])
 
     def close(self) -> None:
         """Free every widget, in the kernel and in the browser."""

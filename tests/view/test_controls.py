@@ -1,10 +1,14 @@
 """Controls: unused ones, further ones, seeds, and slow work behind them."""
 
+import asyncio
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from epi_core import EpiError, models, view
+from epi_core import EpiError, Model, models, view
 
 VALUES = {"alpha": 3e-4, "beta": 0.1, "N": 1000}
 
@@ -113,6 +117,54 @@ def test_slow_work_is_done_when_the_hand_rests(refitting, monkeypatch, beta, sho
     for timer in [t for t in threading.enumerate() if isinstance(t, threading.Timer)]:
         timer.join(60)
     assert shown in explorer._interface.foreground.value
+
+
+def test_a_drag_goes_without_branches_that_need_a_search(monkeypatch):
+    monkeypatch.setattr(view.explorer, "REST", 600)
+    # I' = 0 is transcendental here, so no formula gives the endemic level.
+    model = Model.from_equations({"I": "beta*(exp(-I) - I)*I - gamma*I"}, infected=["I"])
+    sliders = [view.Slider("beta", 0.5, 4, 2), view.Slider("gamma", 0.5, 2, 1)]
+    panel = view.Bifurcation("beta", "I", xlim=(0.5, 4))
+    explorer = view.Explorer(model, sliders, initial={"I": 0.1}, until=9, panels=[panel])
+
+    def branches():
+        return [m for m in explorer._picture.contents[0].marks if m.label == "stable"]
+
+    widget_of(explorer, "beta").value = 3  # along the axis, the branches stay as they are
+    assert branches() and "Still working" not in explorer.layers().readout
+    widget_of(explorer, "gamma").value = 1.5
+    assert not branches() and "Still working" in explorer.layers().readout
+    assert explorer.figure  # which finishes the work
+    _, beta, I, *_ = branches()[0]
+    assert (I > 0).sum() > 20
+    assert (beta * (np.exp(-I) - I))[I > 0] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("by_hand", [True, False])
+def test_a_move_by_hand_is_shown_after_the_answer_and_one_by_code_at_once(monkeypatch, by_hand):
+    explorer = make(view.Slider("beta", 0, 1, 0.1), readout=lambda f: {"Rate": f["beta"]})
+    slider, picture = widget_of(explorer, "beta"), explorer._interface.foreground
+    request = {"content": {"comm_id": slider.model_id} if by_hand else {"code": "…"}}
+    shell = SimpleNamespace(kernel=SimpleNamespace(get_parent=lambda: request))
+    monkeypatch.setattr(view.messages, "get_ipython", lambda: shell)
+
+    async def answer():
+        slider.value = 0.75
+        assert explorer.readout["Rate"] == "0.75"
+        assert ("<b>0.75</b>" in picture.value) != by_hand
+        await asyncio.sleep(0)
+        assert "<b>0.75</b>" in picture.value
+
+    with ThreadPoolExecutor() as thread:  # the browser tests leave a loop running in this one
+        thread.submit(asyncio.run, answer()).result()
+    slider.value = 0.25  # with no event loop
+    assert "<b>0.25</b>" in picture.value
+
+
+def test_the_time_shown_can_have_a_range():
+    values, ranges = {"alpha": 0.001, "beta": 0.2, "N": 1000}, {"T": (20, 70)}
+    time = view.explore(models.sir, values, {"S": 999, "I": 1}, 50, ranges=ranges).sliders["T"]
+    assert (time.low, time.value, time.high) == (20, 50, 70) and ranges == {"T": (20, 70)}
 
 
 def test_a_slow_function_needs_arguments_that_it_can_remember():

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 from epi_core import EpiError, Model, models, view
-from epi_core.view import widgets as interface
+from epi_core.view import messages
 
 HOSTILE = '=<img src=x onerror="alert(1)"> $\\frac{$ &'
 
@@ -107,9 +107,7 @@ def test_a_grid_point_where_the_field_is_zero():
 def test_moves_and_reruns_leave_nothing_behind(monkeypatch):
     def run_cell(number):
         request = {"header": {"msg_id": str(number)}, "metadata": {"cellId": "cell"}}
-        monkeypatch.setattr(
-            interface, "get_ipython", lambda: SimpleNamespace(parent_header=request)
-        )
+        monkeypatch.setattr(messages, "get_ipython", lambda: SimpleNamespace(parent_header=request))
         slider = controls(make())["d2"]
         for value in np.linspace(1, 10, 50):
             slider.value = value
