@@ -42,11 +42,14 @@ def test_the_scatter_falls_like_one_over_the_root(own):
 def test_the_lockdown(own):
     found = {}
     for day in (5, 25):
-        frame = own.last_case.set(day=day).frame
+        frame = own.last_case.set(day=day, runs=400).frame
         gone = np.mean(own.troughs.runs(frame)["I"][:, np.searchsorted(frame.t, day + 40)] == 0)
         found[day] = np.interp(day, frame.run.t, frame.run["I"]), gone
     assert found[5][0] == approx(12, abs=2) and 200 < found[25][0] < 400
     assert found[5][1] > 0.85 > 0.7 > found[25][1]
+    # The runs that are drawn, which a student counts, point the same way.
+    early, late = (own.last_case.reset().set(day=day).readout["Verdict"] for day in (5, 25))
+    assert int(early.split()[-4]) > int(late.split()[-4]) + 5
 
 
 def test_one_woman_or_one_man(own):
