@@ -9,6 +9,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+import nbformat
 import numpy as np
 
 HERE = Path(__file__).resolve().parent
@@ -28,21 +29,33 @@ PEERS = {
 }
 
 
-def peer(page, address, folder, name):
-    """The middle one of its drags, and its median step."""
+def code_of(name):
     magic = "%matplotlib widget\n" * (name == "ipympl")
-    code = f"{magic}import sys\nsys.path.insert(0, {str(HERE)!r})\nimport peers\npeers.{name}()"
-    lab.write_notebook(folder / f"{name}.ipynb", code)
-    lab.open_notebook(page, address, f"{name}.ipynb")
-    assert lab.run_all(page) == []
-    page.wait_for_timeout(2000)
-    cell = lab.show_cell(page, "peers")
+    return f"{magic}import sys\nsys.path.insert(0, {str(HERE)!r})\nimport peers\npeers.{name}()"
+
+
+def peer(page, name):
+    """The middle one of its drags, and its median step, in the notebook that is open."""
+    cell = lab.show_cell(page, f"peers.{name}()")
     stopwatch.bring_into_view(page, cell)
-    step = np.median(stopwatch.steps(page, cell, 3 * STEPS if name == "floor" else STEPS))
     slider, picture = cell.locator(".widget-slider"), cell.locator(PEERS[name]).first
     drags = sorted(stopwatch.drag(page, cell, slider, picture) for _ in range(3))
-    lab.shut_down_kernel(page)
-    return drags[1], step
+    return drags[1], np.median(stopwatch.steps(page, cell, 3 * STEPS if name == "floor" else STEPS))
+
+
+def add_peers(path, names):
+    """Put them before the lesson's middle explorer, so that they bear the weight of its page."""
+    notebook = nbformat.read(path, 4)
+    shows = [i for i, c in enumerate(notebook.cells) if "<Explorer" in str(c.get("outputs"))]
+    for name in names:
+        notebook.cells.insert(shows[len(shows) // 2], nbformat.v4.new_code_cell(code_of(name)))
+    nbformat.write(notebook, path)
+
+
+def start(page, address, name):
+    lab.open_notebook(page, address, name)
+    assert lab.run_all(page) == []
+    page.wait_for_timeout(3000)  # JupyterLab is still setting formulas
 
 
 def sliders_of(page, cell, only_first):
@@ -73,30 +86,29 @@ def row(name, drag, step, floor):
     print(f"| {name} | {figures} | {f'{step:.0f}' if step else ''} |", flush=True)
 
 
-def summary(results, peers):
-    floor, floor_step = peers["floor"]
+def summary(heading, results, peers_of):
+    """Each lesson's sliders against `peers_of[lesson]`, and how many meet the targets."""
     titles = "Pictures a second | Of the floor | Worst | Longest wait, ms | Step, ms"
-    print(f"\n| Lesson | Sliders | {titles} |")
+    print(f"\n{heading}\n\n| Lesson | Sliders | {titles} |")
     print("|:--|--:|--:|--:|--:|--:|--:|")
-    everything = [result for found in results.values() for result in found]
-    for name, found in [*results.items(), ("All", everything)]:
-        shares = [share(drag, floor) for drag, _ in found]
+    rows = {name: [(*r, peers_of[name]) for r in found] for name, found in results.items()}
+    rows["All"] = [result for found in rows.values() for result in found]
+    for name, found in rows.items():
+        shares = [share(drag, peers["floor"][0]) for drag, _, peers in found]
         print(
-            f"| {name} | {len(found)} | {np.median([drag.rate for drag, _ in found]):.1f} "
+            f"| {name} | {len(found)} | {np.median([drag.rate for drag, *_ in found]):.1f} "
             f"| {np.median(shares):.2f} | {min(shares):.2f} "
-            f"| {max(drag.wait for drag, _ in found):.0f} "
-            f"| {np.median([step for _, step in found if step]):.0f} |"
+            f"| {max(drag.wait for drag, *_ in found):.0f} "
+            f"| {np.median([step for _, step, _ in found if step]):.0f} |"
         )
-    plain = [drag for drag, _ in everything if not drag.refits]
-    met = sum(share(drag, floor) >= TARGET for drag in plain)
-    print(
-        f"\nOf {len(plain)} sliders that do not refit, {met} show {TARGET} of the floor's pictures."
-    )
-    for name, (other, _) in list(peers.items())[1:]:
-        ahead = sum(share(drag, floor) > share(other, floor) for drag in plain)
+    plain = [(drag, peers) for drag, _, peers in rows["All"] if not drag.refits]
+    met = sum(share(drag, peers["floor"][0]) >= TARGET for drag, peers in plain)
+    print(f"\nOf {len(plain)} sliders that do not refit, {met} show {TARGET} of the floor.")
+    for name in list(plain[0][1])[1:]:
+        ahead = sum(share(d, p["floor"][0]) > share(p[name][0], p["floor"][0]) for d, p in plain)
         print(f"{ahead} are ahead of {name}.")
-    step = np.median([step for _, step in everything if step])
-    print(f"The median step takes {step / floor_step:.2f} times the floor's.")
+    ratio = np.median([step / peers["floor"][1] for _, step, peers in rows["All"] if step])
+    print(f"The median step takes {ratio:.2f} times the floor's.")
 
 
 def main():
@@ -112,22 +124,30 @@ def main():
             names = sorted(path.name for path in folder.glob("*.ipynb"))
             print("| Slider | Pictures a second | Of the floor | Longest wait, ms | Step, ms |")
             print("|:--|--:|--:|--:|--:|")
-            peers, results = {}, {}
+            alone, beside, results = {}, {}, {}
             for name in list(PEERS)[: 1 if options.no_peers else None]:
                 if name in ("floor", "baseline") or find_spec(name):
-                    peers[name] = peer(page, address, folder, name)
-                    row(name, *peers[name], peers["floor"][0])
+                    lab.write_notebook(folder / f"{name}.ipynb", code_of(name))
+                    start(page, address, f"{name}.ipynb")
+                    alone[name] = peer(page, name)
+                    row(f"{name}, alone", *alone[name], alone["floor"][0])
+                    lab.shut_down_kernel(page)
+            floor, fast = alone["floor"][0], [name for name in ("floor", "bqplot") if name in alone]
             for name in (n for n in names if any(part in n for part in options.lessons)):
-                lab.open_notebook(page, address, name)
-                assert lab.run_all(page) == []
-                page.wait_for_timeout(3000)  # JupyterLab is still setting formulas
+                lesson = Path(name).stem
+                add_peers(folder / name, fast)
+                start(page, address, name)
                 for number, index in enumerate(lab.explorer_cells(page), start=1):
                     cell = lab.show_cell(page, index)
                     for label, *result in sliders_of(page, cell, options.first):
-                        row(f"{name[:2]}.{number} {label}", *result, peers["floor"][0])
-                        results.setdefault(Path(name).stem, []).append(result)
+                        row(f"{name[:2]}.{number} {label}", *result, floor)
+                        results.setdefault(lesson, []).append(result)
+                beside[lesson] = {other: peer(page, other) for other in fast}
+                for other, result in beside[lesson].items():
+                    row(f"{other}, in {name[:2]}", *result, floor)
                 lab.shut_down_kernel(page)
-            summary(results, peers)
+            summary("Against peers that stand alone", results, dict.fromkeys(results, alone))
+            summary("Against peers in the same lesson", results, beside)
 
 
 if __name__ == "__main__":

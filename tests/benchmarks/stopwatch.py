@@ -78,6 +78,16 @@ START = """(slider, picture) => {
     });
     return [performance.now(), Math.round((range.max - range.min) / step)];
 }"""
+# Where a tenth of a cell is in view, JupyterLab 4.7 may hide and show it in every frame, for ever.
+# That takes half a core, whatever else the page holds, so scroll on by a few pixels.
+STEADY = """async cell => {
+    const watcher = new MutationObserver(() => changes++);
+    let changes = 0;
+    for (const other of cell.parentElement.children) watcher.observe(other, {attributes: true});
+    await new Promise(done => setTimeout(done, 200));
+    watcher.disconnect();
+    if (changes > 4) cell.closest('.jp-WindowedPanel-outer').scrollBy(0, 20);
+}"""
 SECONDS = 3
 PICTURE = ".widget-html:has(.epi-curves)"  # an explorer's moving layer
 
@@ -95,6 +105,7 @@ def bring_into_view(page, cell):
     for _ in range(2):  # cells above change their height as they come into view
         cell.evaluate("cell => cell.scrollIntoView({block: 'end'})")
         page.wait_for_timeout(300)
+    cell.evaluate(STEADY)
     box = cell.locator(".jp-OutputArea-output").last.bounding_box()
     assert 0 < box["y"] < page.viewport_size["height"] - box["height"], "the picture is cut off"
 
