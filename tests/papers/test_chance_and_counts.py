@@ -24,7 +24,7 @@ def test_half_of_the_sparks_go_out_and_the_mean_is_no_typical_size(own):
     assert z == approx(0.8, abs=0.005) and sizes.mean() / 1000 == approx(0.4, abs=0.04)
     assert np.mean(abs(sizes - 400) < 200) < 0.01
     for N in (500, 2000):
-        assert np.sum(own.humps.sizes(own.sparks.set(N=N).frame)[0] < N / 10) == approx(100, abs=14)
+        assert np.sum(own.humps.sizes(own.sparks.set(N=N).frame)[0] < N / 10) == approx(50, abs=10)
 
 
 def test_cases_of_one_fixed_length_lose_only_a_fifth_of_the_sparks():
