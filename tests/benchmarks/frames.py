@@ -49,25 +49,38 @@ def sweep(explorer, name):
     return times
 
 
+def figures(explorer):
+    """For each slider: its median frame, its 90th percentile, and a pyplot frame, in ms.
+
+    A shared machine changes its speed, so the pyplot frame is timed beside each explorer.
+    """
+    pyplot = np.median([milliseconds(pyplot_frame, kappa) for kappa in (0.5, 2, 50)])
+    return {
+        name: (*np.percentile(sweep(explorer, name), [50, 90]), pyplot)
+        for name, control in explorer.sliders.items()
+        if isinstance(control, view.Slider)
+    }
+
+
 def main(*parts):
-    pyplot = np.median([milliseconds(pyplot_frame, kappa) for kappa in np.geomspace(0.1, 250, 7)])
-    print(f"One pyplot frame: {pyplot:.0f} ms\n")
-    print("| Lesson | Sliders | Median frame, ms | Worst 90th percentile, ms | Of a pyplot frame |")
-    print("|:--|--:|--:|--:|--:|")
+    titles = "Median frame, ms | Worst 90th percentile, ms | Of a pyplot frame | Pyplot frame, ms"
+    print(f"| Lesson | Sliders | {titles} |\n|:--|--:|--:|--:|--:|--:|")
     misses, count = [], 0
     for lesson in lessons.NAMES:
         if parts and not any(part in lesson for part in parts):
             continue
         rows = {
-            f"{lesson[:2]}, explorer {number}, `{name}`": np.percentile(sweep(e, name), [50, 90])
-            for number, e in enumerate(lessons.lesson(lesson).explorers, start=1)
-            for name, control in e.sliders.items()
-            if isinstance(control, view.Slider)
+            f"{lesson[:2]}, explorer {number}, `{name}`": found
+            for number, explorer in enumerate(lessons.lesson(lesson).explorers, start=1)
+            for name, found in figures(explorer).items()
         }
-        medians, slow = np.transpose(list(rows.values()))
-        figures = f"{np.median(medians):.0f} | {slow.max():.0f} | {slow.max() / pyplot:.2f}"
-        print(f"| {lesson} | {len(rows)} | {figures} |", flush=True)
-        misses += [f"{k}: {v[1]:.0f} ms" for k, v in rows.items() if v[1] > TARGET * pyplot]
+        medians, slow, pyplot = np.transpose(list(rows.values()))
+        print(
+            f"| {lesson} | {len(rows)} | {np.median(medians):.0f} | {slow.max():.0f} "
+            f"| {(slow / pyplot).max():.2f} | {np.median(pyplot):.0f} |",
+            flush=True,
+        )
+        misses += [f"{k}: {v[1] / v[2]:.2f}" for k, v in rows.items() if v[1] > TARGET * v[2]]
         count += len(rows)
     print(
         f"\n{len(misses)} of {count} sliders miss {TARGET:g} of a pyplot frame.", *misses, sep="\n"

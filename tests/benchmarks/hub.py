@@ -89,6 +89,7 @@ class Student:
             code, data = self.socket.recv_data()
             if code == websocket.ABNF.OPCODE_TEXT:
                 reply = json.loads(data)
+                self.pictures += kind == "comm_msg" and b"epi-curves" in data  # of the last move
                 replies += [reply] * (reply["parent_header"].get("msg_id") == header["msg_id"])
         return replies
 
@@ -98,8 +99,7 @@ class Student:
         value = state["base"] ** value if "base" in state else value
         update = {"method": "update", "state": {"value": value}, "buffer_paths": []}
         start = time.perf_counter()
-        replies = self.ask("comm_msg", comm_id=self.slider["comm_id"], data=update)
-        self.pictures += any("epi-curves" in str(reply["content"]) for reply in replies)
+        self.ask("comm_msg", comm_id=self.slider["comm_id"], data=update)
         return time.perf_counter() - start
 
     def drag(self, stop, pace):

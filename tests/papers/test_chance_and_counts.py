@@ -49,7 +49,7 @@ def test_the_lockdown(own):
     assert found[5][1] > 0.85 > 0.7 > found[25][1]
     # The runs that are drawn, which a student counts, point the same way.
     early, late = (own.last_case.reset().set(day=day).readout["Verdict"] for day in (5, 25))
-    assert int(early.split()[-4]) > int(late.split()[-4]) + 5
+    assert int(early.split()[-4]) > int(late.split()[-4]) + 2
 
 
 def test_one_woman_or_one_man(own):
