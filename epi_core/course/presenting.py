@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
+from uuid import uuid4
 
 import nbformat
 from jupyter_server.base.handlers import AuthenticatedFileHandler
@@ -44,6 +45,7 @@ class LessonPage(TornadoVoilaHandler):
         """Voilà runs the first cell only when the browser is ready, seconds later."""
         if self.get_status() == 200 and (kernels := self.kernel_manager.list_kernel_ids()):
             client = self.kernel_manager.get_kernel(kernels[-1]).client()
+            client.session.session = uuid4().hex  # or it would take the place of Voilà's client
             client.execute("__import__('epi_core.view')", silent=True, stop_on_error=False)
             client.shell_channel.socket.close(linger=5000)  # in ms, to let the request get out
 
