@@ -130,9 +130,15 @@ def conserved_totals(model: Model, values: Any) -> Totals:
 def _conserved_totals(model: Model, values: tuple[float, ...]) -> Totals:
     size, active = len(model.equations), is_active(model)
     table = _coefficients(model)(np.ones((1, size)), values).reshape(-1, size)[:, active]
-    table = np.nan_to_num(table, posinf=0, neginf=0)
+    table[~np.isfinite(table)] = 0
     table /= np.maximum(np.abs(table).max(axis=1, keepdims=True), 1e-300)
-    basis = null_space(table, rcond=NOISE).T
+    return _totals_of(model, tuple(map(tuple, table.tolist())))
+
+
+@lru_cache(maxsize=64)  # scaled to 1, the rows are often the same whatever the values
+def _totals_of(model: Model, rows: tuple[tuple[float, ...], ...]) -> Totals:
+    size, active = len(model.equations), is_active(model)
+    basis = null_space(np.reshape(rows, (len(rows), active.sum())), rcond=NOISE).T
     weights: np.ndarray = np.zeros((len(basis), size))
     if not len(basis):
         return Totals(weights, [])

@@ -1,8 +1,7 @@
 """Name each curve where it runs: beside it, clear of the other curves and of the other names."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.path import Path
@@ -27,6 +26,7 @@ PER_POINT = 2 * len(DIRECTIONS)
 # What it costs to cover a sample of a thin line, of a curve, a dot, and a sample of a name.
 FAINT, CURVE, DOT, NAME = 0.5, 3.0, 14.0, 20.0
 CLEAR = 9.0  # up to this cost a name rides along with its curve, with no new search
+STAY = 3.0  # by how much a new place must be cheaper than the old one
 
 
 class Wanted(NamedTuple):
@@ -55,13 +55,8 @@ def place_labels(
         if not counts[label.outline]:
             continue
         half = np.array([text_width(label.text, SIZE) / 2 + 1, 0.58 * SIZE])
-        judge = partial(_judged, label, half, traces[label.outline], drawn, box)
-        old = before.get(label.text)
-        if old is None or (found := judge(TRIALS[[old]]))[0] > CLEAR:
-            costs = judge(TRIALS)[0] - 3 * (np.arange(len(TRIALS)) == old)
-            old = int(costs.argmin())
-            found = judge(TRIALS[[old]])
-        chosen[label.text], anchor, centre = old, found[1][0], found[2][0]
+        trace, old = traces[label.outline], before.get(label.text)
+        chosen[label.text], anchor, centre = _best_trial(label, half, trace, drawn, box, old)
         shapes += _shapes(label.text, outlines[label.outline].colour, anchor, centre, half)
         xs = np.arange(centre[0] - half[0], centre[0] + half[0] + SPACING, 2 * SPACING)
         taken = [(x, centre[1] + side * half[1], NAME, -1) for x in xs for side in (-0.8, 0.8)]
@@ -69,16 +64,11 @@ def place_labels(
     return shapes, chosen
 
 
-def _judged(
-    label: Wanted,
-    half: np.ndarray,
-    trace: np.ndarray,
-    drawn: np.ndarray,
-    box: Box,
-    trials: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each trial: its cost, the point on the curve, and the centre of the name."""
-    along, way, gap = trials[:, 0], trials[:, 1:3], trials[:, 3:]
+def _best_trial(
+    label: Wanted, half: np.ndarray, trace: np.ndarray, drawn: np.ndarray, box: Box, old: int | None
+) -> tuple[int, np.ndarray, np.ndarray]:
+    """The cheapest trial, its point on the curve, and the centre of the name."""
+    along, way, gap = TRIALS[:, 0], TRIALS[:, 1:3], TRIALS[:, 3:]
     anchors = trace[(along * len(trace)).astype(int)]
     centres = np.maximum(anchors + way * (half + gap), half + (box.left + 2, box.top + 2))
     centres = np.minimum(centres, (box.right - 1, box.bottom - 1) - half)
@@ -89,17 +79,28 @@ def _judged(
         across, up = points.astype(np.float32).T[:, :, None]
         return np.maximum(abs(x - across) - width, abs(y - up) - height)
 
-    room = distances(centres, *half.tolist())
+    def covering(trials: Any) -> np.ndarray:
+        room = distances(centres[trials], *half.tolist())
+        # Close to another curve, the name could be taken for that one's.
+        return (room < 1.5) @ weights + 0.2 * ((room < 7) @ others)
+
     # Trials in a row share their point on the curve.
     shared = (distances(anchors[::PER_POINT], 0, 0) < 3.5) @ others
     costs = (
-        (room < 1.5) @ weights
-        + 0.2 * ((room < 7) @ others)  # it could be taken for theirs
-        + 5 * np.minimum(shared, CURVE).repeat(PER_POINT)[: len(trials)]  # curves run together
-        + 0.4 * np.maximum(abs(centres - anchors) - half, 0).max(axis=1)
+        5 * np.minimum(shared, CURVE).repeat(PER_POINT)  # curves run together
+        + 0.4 * np.maximum(np.maximum(*(abs(centres - anchors) - half).T), 0)
         + label.weight * abs(along - label.best)
     )
-    return costs, anchors, centres
+    best, to_beat = old or 0, np.inf
+    if old is not None:
+        cost = costs[old] + covering([old])[0]
+        to_beat = cost - STAY if cost > CLEAR else 0
+    # Covering is slow to judge, and only adds to a cost.
+    if len(rivals := np.flatnonzero(costs < to_beat)):
+        costs = costs[rivals] + covering(rivals)
+        if costs.min() < to_beat:
+            best = int(rivals[costs.argmin()])
+    return best, anchors[best], centres[best]
 
 
 def _shapes(
