@@ -119,12 +119,17 @@ def drag(page, cell, slider, picture):
     page.mouse.move(track["x"] - 3, y)
     cell.evaluate(SETTLE, 200)
     start, stops = slider.evaluate(START, picture.element_handle())
+    # Playwright's own mouse runs two scripts in the page for each move, and so manages only 20.
+    mouse, held = page.context.new_cdp_session(page), {"y": y, "button": "left", "buttons": 1}
     begun, done = time.perf_counter(), 0
     while done < 1:  # a mouse reports 60 times a second, or as often as the browser listens
         time.sleep(-(time.perf_counter() - begun) % (1 / 60))
         done = min((time.perf_counter() - begun) / SECONDS, 1)
-        page.mouse.move(track["x"] + done * track["width"], y)
+        move = {"type": "mouseMoved", "x": track["x"] + done * track["width"]}
+        mouse.send("Input.dispatchMouseEvent", held | move)
     end = page.evaluate("performance.now()")
+    mouse.send("Input.dispatchMouseEvent", held | move | {"type": "mouseReleased", "buttons": 0})
+    mouse.detach()
     page.mouse.up()
     cell.evaluate(SETTLE, 200)
     moves, pictures, refits = page.evaluate("[watch.moves, watch.pictures, watch.working]")
