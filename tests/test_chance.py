@@ -137,6 +137,33 @@ def test_blocks_give_what_a_plain_loop_gives_with_the_same_numbers():
     assert result["R"].max() > N / 2
 
 
+def test_a_block_may_leave_unsettled_only_the_events_after_its_end(monkeypatch):
+    model, values, initial = sir(2000, cases=5)
+    values |= {"beta": steps({0: 2.5, 3.6: 0.5, 11.6: 2.5})}
+    monkeypatch.setattr(events, "ROUNDS", (0, 1))
+    monkeypatch.setattr(events, "_block", checked_block(events._block))
+    assert sample(model, values, initial, range(40), 20, seed=1)["R"].max() > 1000
+
+
+def checked_block(block):
+    """Hands the method blocks of 500 events, and compares each with a loop over its numbers."""
+
+    def checked(method, runs, x, start, end, E, U):
+        E, U = np.random.default_rng(0).random((2, len(start), 500))
+        states, when, rounds = block(method, runs, x, start, end, E, U)
+        for run, t in enumerate(start):
+            (S, I, _), beta = x[:, run], 0.5 if 3.6 <= t < 11.6 else 2.5
+            for wait, u in zip(E[run], U[run], strict=True):
+                infection = beta * S * I / 2000
+                if not I or (t := t + wait / (infection + I)) >= end[run]:
+                    break
+                S, I = (S - 1, I + 1) if u * (infection + I) < infection else (S, I - 1)
+            assert states[:2, run, -1].tolist() == [S, I]
+        return states, when, rounds
+
+    return checked
+
+
 def test_seeds_counts_and_shapes():
     result = sample(*sir(200), range(9), 7, count=["S->I", "new infections"])
     again = sample(*sir(200), range(9), 7, seed=result.seed)

@@ -102,8 +102,12 @@ def _block(
     rounds, open_runs = 0, np.arange(len(U))
     while len(open_runs):
         r = open_runs if len(open_runs) < len(U) else slice(None)  # a slice copies nothing
-        better = flows(_summed(read[:, r], changes, j[r, :-1]), r)
-        open_runs = open_runs[(better != j[r]).any(axis=1)]
+        before = _summed(read[:, r], changes, j[r, :-1])
+        changed = (better := flows(before, r)) != j[r]
+        if rounds >= ROUNDS[1]:  # events after the end are dropped, and need not come right
+            a0 = _total(chain.highest_rates(before, start[r], end[r]))
+            changed &= method.times(a0, start[r], E[r]) < end[r]
+        open_runs = open_runs[changed.any(axis=1)]
         j[r], rounds = better, rounds + 1
 
     states = _summed(x, chain.changes, j)
