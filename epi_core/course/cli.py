@@ -13,6 +13,7 @@ from ..errors import EpiError, unknown
 from .editions import IN_CHECKOUT, PACKAGE, SHIPPED, copy_lessons
 
 FIRST_LESSON = "00_start_here.ipynb"
+SETTINGS = PACKAGE / "course" / "lab"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -91,7 +92,9 @@ def _open(folder: Path, options: argparse.Namespace) -> int:
     command = ["-m", "jupyterlab", "--ip=127.0.0.1"]
     command.append(f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}")
     # With these defaults, the toolbar's ▸▸ runs a lesson without first asking a question.
-    command.append(f"--LabApp.app_settings_dir={PACKAGE / 'course' / 'lab'}")
+    # And only the status bar shows a busy kernel: the toolbar and the tab's icon slow a drag.
+    command.append(f"--LabApp.app_settings_dir={SETTINGS}")
+    _search_first("JUPYTER_CONFIG_PATH", SETTINGS)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")  # in a container there is often no other user
     return _serve(command, folder, options)
@@ -104,12 +107,12 @@ def _present(lesson: Path, options: argparse.Namespace) -> int:
         "--Voila.ip=127.0.0.1", "--Voila.auto_token=True", "--template=lecture",
         "--progressive_rendering=True",  # each cell shows as soon as it has run
     ]  # fmt: skip
-    places = [
-        str(PACKAGE / "course" / "lecture"),
-        os.environ.get("JUPYTER_PATH"),
-    ]  # of the template
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, places))
+    _search_first("JUPYTER_PATH", PACKAGE / "course" / "lecture")  # for the template
     return _serve(command, lesson.parent, options)
+
+
+def _search_first(variable: str, folder: Path) -> None:
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
 
 
 def _serve(command: list[str], folder: Path, options: argparse.Namespace) -> int:

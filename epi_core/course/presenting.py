@@ -13,6 +13,7 @@ from uuid import uuid4
 import nbformat
 from jupyter_server.base.handlers import AuthenticatedFileHandler
 from tornado.web import HTTPError
+from traitlets.config.loader import PyFileConfigLoader
 from voila.app import Voila
 from voila.static_file_handler import AllowListFileHandler
 from voila.tornado.handler import TornadoVoilaHandler
@@ -81,4 +82,5 @@ class Lecture(Voila):
 
 
 if __name__ == "__main__":
-    Lecture.launch_instance()
+    settings = PyFileConfigLoader("jupyter_server_config.py", str(Path(__file__).with_name("lab")))
+    Lecture.launch_instance(config=settings.load_config())

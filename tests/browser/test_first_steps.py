@@ -2,6 +2,7 @@
 
 import lab
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from PIL import Image
 from playwright.sync_api import expect
@@ -49,6 +50,40 @@ def test_a_presented_explorer_shows_before_the_last_cell_has_run(page, tmp_path)
         assert "Put your answer" not in page.inner_text("body")
         assert "import" not in page.inner_text("body")
         assert_the_first_slider_moves_the_picture(page)
+
+
+# Runs inside the server, and notes for each websocket that it writes to whether it sends at once.
+NOTE_DELAY = """import socket, tornado.websocket
+write = tornado.websocket.WebSocketHandler.write_message
+def noting(self, *arguments, **options):
+    if "/channels" in self.request.path and self.ws_connection:
+        on = self.ws_connection.stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+        open({folder!r} + "/nodelay=%d" % bool(on), "w").close()
+    return write(self, *arguments, **options)
+tornado.websocket.WebSocketHandler.write_message = noting
+"""
+
+
+@pytest.mark.parametrize("presented", [False, True])
+def test_the_kernels_messages_are_not_held_back(page, tmp_path, monkeypatch, presented):
+    (tmp_path / "sitecustomize.py").write_text(NOTE_DELAY.format(folder=str(tmp_path)))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    cell = new_code_cell("print('Done')")
+    with present(tmp_path, cell) if presented else lab.server(tmp_path, "mine") as (address, _):
+        page.goto(address)
+        page.get_by_text("Done" if presented else "| Idle").first.wait_for()
+    assert [note.name for note in tmp_path.glob("nodelay=*")] == ["nodelay=1"]
+
+
+def test_only_the_status_bar_follows_a_busy_kernel(page, tmp_path):
+    with lab.server(tmp_path, "mine") as (address, _):
+        lab.write_notebook(tmp_path / "mine" / "slow.ipynb", "import time; time.sleep(100)")
+        lab.open_notebook(page, address, "slow.ipynb")
+        icon = page.locator("link[rel=icon]").get_attribute("href")
+        page.evaluate("() => { window.jupyterapp.commands.execute('notebook:run-all-cells') }")
+        page.get_by_text("| Busy").first.wait_for()
+        assert page.locator("link[rel=icon]").get_attribute("href") == icon
+        expect(page.locator(".jp-Toolbar .jp-Notebook-ExecutionIndicator")).to_have_count(0)
 
 
 def test_only_the_lessons_own_pictures_are_served_and_only_with_the_token(page, tmp_path):
