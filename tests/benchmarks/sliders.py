@@ -1,6 +1,6 @@
 """Every slider, dragged from end to end in a real JupyterLab, beside the other usual ways.
 
-python tests/benchmarks/sliders.py [PART OF A LESSON'S NAME ...] [--first] [--no-peers]
+python tests/benchmarks/sliders.py [PART OF A LESSON'S NAME ...] [--first] [--no-peers] [--plain]
 """
 
 import argparse
@@ -17,6 +17,8 @@ sys.path.insert(0, str(HERE.parent))
 
 import lab  # noqa: E402
 import stopwatch  # noqa: E402
+
+from epi_core.course.editions import copy_lessons  # noqa: E402
 
 STEPS = 8
 TARGET = 0.8  # of the floor's pictures
@@ -111,43 +113,64 @@ def summary(heading, results, peers_of):
     print(f"The median step takes {ratio:.2f} times the floor's.")
 
 
+def peers_alone(page, address, folder, names, where):
+    """Each peer's drag and step in a notebook of its own."""
+    found = {}
+    for name in names:
+        lab.write_notebook(folder / f"{name}.ipynb", code_of(name))
+        start(page, address, f"{name}.ipynb")
+        found[name] = peer(page, name)
+        row(f"{name}, alone in {where}", *found[name], found["floor"][0])
+        lab.shut_down_kernel(page)
+    return found
+
+
+def lesson(page, address, path, peers, floor, only_first):
+    """The results of a lesson's sliders, and those of the peers in its middle."""
+    add_peers(path, peers)
+    start(page, address, path.name)
+    results = []
+    for number, index in enumerate(lab.explorer_cells(page), start=1):
+        for label, *result in sliders_of(page, lab.show_cell(page, index), only_first):
+            row(f"{path.name[:2]}.{number} {label}", *result, floor)
+            results.append(result)
+    beside = {name: peer(page, name) for name in peers}
+    for name, result in beside.items():
+        row(f"{name}, in {path.name[:2]}", *result, floor)
+    lab.shut_down_kernel(page)
+    return results, beside
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lessons", nargs="*", default=[""])
     parser.add_argument("--first", action="store_true", help="only each explorer's first slider")
     parser.add_argument("--no-peers", action="store_true", help="only the floor beside them")
+    parser.add_argument("--plain", action="store_true", help="the lessons in plain JupyterLab too")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as home:
+    names = [name for name in PEERS if name in ("floor", "baseline") or find_spec(name)]
+    names = names[: 1 if options.no_peers else None]
+    fast = [name for name in names if name in ("floor", "bqplot")]
+    with tempfile.TemporaryDirectory() as home, lab.browser() as browser:
         folder = Path(home, "lessons")
-        with lab.server(home, folder) as (address, _), lab.browser() as browser:
-            page = browser.new_page(viewport={"width": 1280, "height": 1000})
-            names = sorted(path.name for path in folder.glob("*.ipynb"))
-            print("| Slider | Pictures a second | Of the floor | Longest wait, ms | Step, ms |")
-            print("|:--|--:|--:|--:|--:|")
-            alone, beside, results = {}, {}, {}
-            for name in list(PEERS)[: 1 if options.no_peers else None]:
-                if name in ("floor", "baseline") or find_spec(name):
-                    lab.write_notebook(folder / f"{name}.ipynb", code_of(name))
-                    start(page, address, f"{name}.ipynb")
-                    alone[name] = peer(page, name)
-                    row(f"{name}, alone", *alone[name], alone["floor"][0])
-                    lab.shut_down_kernel(page)
-            floor, fast = alone["floor"][0], [name for name in ("floor", "bqplot") if name in alone]
-            for name in (n for n in names if any(part in n for part in options.lessons)):
-                lesson = Path(name).stem
-                add_peers(folder / name, fast)
-                start(page, address, name)
-                for number, index in enumerate(lab.explorer_cells(page), start=1):
-                    cell = lab.show_cell(page, index)
-                    for label, *result in sliders_of(page, cell, options.first):
-                        row(f"{name[:2]}.{number} {label}", *result, floor)
-                        results.setdefault(lesson, []).append(result)
-                beside[lesson] = {other: peer(page, other) for other in fast}
-                for other, result in beside[lesson].items():
-                    row(f"{other}, in {name[:2]}", *result, floor)
-                lab.shut_down_kernel(page)
-            summary("Against peers that stand alone", results, dict.fromkeys(results, alone))
-            summary("Against peers in the same lesson", results, beside)
+        copy_lessons(folder)
+        paths = sorted(folder.glob("*.ipynb"))
+        page = browser.new_page(viewport={"width": 1280, "height": 1000})
+        print("| Slider | Pictures a second | Of the floor | Longest wait, ms | Step, ms |")
+        print("|:--|--:|--:|--:|--:|")
+        with lab.plain_server(home, folder) as (address, _):
+            alone = {"plain JupyterLab": peers_alone(page, address, folder, names, "plain")}
+            floor = alone["plain JupyterLab"]["floor"][0]
+        results, beside = {}, {}
+        with (lab.plain_server if options.plain else lab.server)(home, folder) as (address, _):
+            if not options.plain:
+                alone["our JupyterLab"] = peers_alone(page, address, folder, fast, "ours")
+            for path in (p for p in paths if any(part in p.name for part in options.lessons)):
+                found = lesson(page, address, path, fast, floor, options.first)
+                results[path.stem], beside[path.stem] = found
+    for where, peers in alone.items():
+        summary(f"Against peers alone in {where}", results, dict.fromkeys(results, peers))
+    summary("Against peers in the same lesson", results, beside)
 
 
 if __name__ == "__main__":
