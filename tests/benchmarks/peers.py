@@ -13,7 +13,9 @@ KAPPAS = np.geomspace(0.1, 250, 80)
 
 
 def slider():
-    return widgets.FloatLogSlider(2, min=-1, max=2.4, step=0.02, description="κ")
+    """With a stop and a pixel for each of a mouse's 180 reports in a drag."""
+    wide = widgets.Layout(width="500px")
+    return widgets.FloatLogSlider(2, min=-1, max=2.4, step=0.01, description="κ", layout=wide)
 
 
 def rates(x, y, kappa):

@@ -36,13 +36,13 @@ def code_of(name):
     return f"{magic}import sys\nsys.path.insert(0, {str(HERE)!r})\nimport peers\npeers.{name}()"
 
 
-def peer(page, name):
+def peer(page, name, drags):
     """The middle one of its drags, and its median step, in the notebook that is open."""
     cell = lab.show_cell(page, f"peers.{name}()")
     stopwatch.bring_into_view(page, cell)
     slider, picture = cell.locator(".widget-slider"), cell.locator(PEERS[name]).first
-    drags = sorted(stopwatch.drag(page, cell, slider, picture) for _ in range(3))
-    return drags[1], np.median(stopwatch.steps(page, cell, 3 * STEPS if name == "floor" else STEPS))
+    found = sorted(stopwatch.drag(page, cell, slider, picture) for _ in range(drags))
+    return found[drags // 2], np.median(stopwatch.steps(page, cell, STEPS))
 
 
 def add_peers(path, names):
@@ -88,14 +88,13 @@ def row(name, drag, step, floor):
     print(f"| {name} | {figures} | {f'{step:.0f}' if step else ''} |", flush=True)
 
 
-def summary(heading, results, peers_of):
-    """Each lesson's sliders against `peers_of[lesson]`, and how many meet the targets."""
+def summary(heading, results):
+    """How many sliders meet the targets. Each lesson has a list of (drag, step, peers)."""
     titles = "Pictures a second | Of the floor | Worst | Longest wait, ms | Step, ms"
     print(f"\n{heading}\n\n| Lesson | Sliders | {titles} |")
     print("|:--|--:|--:|--:|--:|--:|--:|")
-    rows = {name: [(*r, peers_of[name]) for r in found] for name, found in results.items()}
-    rows["All"] = [result for found in rows.values() for result in found]
-    for name, found in rows.items():
+    everything = [result for found in results.values() for result in found]
+    for name, found in (results | {"All": everything}).items():
         shares = [share(drag, peers["floor"][0]) for drag, _, peers in found]
         print(
             f"| {name} | {len(found)} | {np.median([drag.rate for drag, *_ in found]):.1f} "
@@ -103,42 +102,46 @@ def summary(heading, results, peers_of):
             f"| {max(drag.wait for drag, *_ in found):.0f} "
             f"| {np.median([step for _, step, _ in found if step]):.0f} |"
         )
-    plain = [(drag, peers) for drag, _, peers in rows["All"] if not drag.refits]
+    plain = [(drag, peers) for drag, _, peers in everything if not drag.refits]
     met = sum(share(drag, peers["floor"][0]) >= TARGET for drag, peers in plain)
     print(f"\nOf {len(plain)} sliders that do not refit, {met} show {TARGET} of the floor.")
     for name in list(plain[0][1])[1:]:
         ahead = sum(share(d, p["floor"][0]) > share(p[name][0], p["floor"][0]) for d, p in plain)
         print(f"{ahead} are ahead of {name}.")
-    ratio = np.median([step / peers["floor"][1] for _, step, peers in rows["All"] if step])
+    ratio = np.median([step / peers["floor"][1] for _, step, peers in everything if step])
     print(f"The median step takes {ratio:.2f} times the floor's.")
+    for name in plain[0][1]:
+        rate, step = np.median([(p[name][0].rate, p[name][1]) for *_, p in everything], axis=0)
+        print(f"{name}: {rate:.1f} pictures a second, and a step of {step:.0f} ms.")
 
 
-def peers_alone(page, address, folder, names, where):
-    """Each peer's drag and step in a notebook of its own."""
-    found = {}
-    for name in names:
-        lab.write_notebook(folder / f"{name}.ipynb", code_of(name))
-        start(page, address, f"{name}.ipynb")
-        found[name] = peer(page, name)
-        row(f"{name}, alone in {where}", *found[name], found["floor"][0])
-        lab.shut_down_kernel(page)
+def peer_alone(page, address, folder, name):
+    """A peer's drag and step in a notebook of its own."""
+    lab.write_notebook(folder / f"{name}.ipynb", code_of(name))
+    start(page, address, f"{name}.ipynb")
+    found = peer(page, name, drags=3)
+    lab.shut_down_kernel(page)
     return found
 
 
-def lesson(page, address, path, peers, floor, only_first):
-    """The results of a lesson's sliders, and those of the peers in its middle."""
-    add_peers(path, peers)
+def lesson(page, address, path, names, only_first):
+    """Each slider's drag and step, with those of the peers in the lesson's middle.
+
+    A shared machine changes its speed, so the peers are timed again before each explorer.
+    """
+    add_peers(path, names)
     start(page, address, path.name)
     results = []
     for number, index in enumerate(lab.explorer_cells(page), start=1):
-        for label, *result in sliders_of(page, lab.show_cell(page, index), only_first):
-            row(f"{path.name[:2]}.{number} {label}", *result, floor)
-            results.append(result)
-    beside = {name: peer(page, name) for name in peers}
-    for name, result in beside.items():
-        row(f"{name}, in {path.name[:2]}", *result, floor)
+        peers = {name: peer(page, name, drags=1) for name in names}
+        floor, place = peers["floor"][0], f"{path.name[:2]}.{number}"
+        for name, result in peers.items():
+            row(f"{name}, before {place}", *result, floor)
+        for label, drag, step in sliders_of(page, lab.show_cell(page, index), only_first):
+            row(f"{place} {label}", drag, step, floor)
+            results.append((drag, step, peers))
     lab.shut_down_kernel(page)
-    return results, beside
+    return results
 
 
 def main():
@@ -159,18 +162,18 @@ def main():
         print("| Slider | Pictures a second | Of the floor | Longest wait, ms | Step, ms |")
         print("|:--|--:|--:|--:|--:|")
         with lab.plain_server(home, folder) as (address, _):
-            alone = {"plain JupyterLab": peers_alone(page, address, folder, names, "plain")}
-            floor = alone["plain JupyterLab"]["floor"][0]
-        results, beside = {}, {}
+            alone = {name: peer_alone(page, address, folder, name) for name in names}
+        for name, result in alone.items():
+            row(f"{name}, alone", *result, alone["floor"][0])
         with (lab.plain_server if options.plain else lab.server)(home, folder) as (address, _):
-            if not options.plain:
-                alone["our JupyterLab"] = peers_alone(page, address, folder, fast, "ours")
-            for path in (p for p in paths if any(part in p.name for part in options.lessons)):
-                found = lesson(page, address, path, fast, floor, options.first)
-                results[path.stem], beside[path.stem] = found
-    for where, peers in alone.items():
-        summary(f"Against peers alone in {where}", results, dict.fromkeys(results, peers))
-    summary("Against peers in the same lesson", results, beside)
+            results = {
+                path.stem: lesson(page, address, path, fast, options.first)
+                for path in paths
+                if any(part in path.name for part in options.lessons)
+            }
+    summary("Against peers in the same lesson", results)
+    results = {name: [(*r[:2], alone) for r in found] for name, found in results.items()}
+    summary("Against peers alone in plain JupyterLab", results)
 
 
 if __name__ == "__main__":

@@ -126,7 +126,7 @@ def main(site=None):
         with lab.browser() as browser:
             page = browser.new_page(viewport={"width": 1280, "height": 900})
             with lab.server(home, Path(home, "lessons")) as (address, _):
-                _, baseline = sliders.peer(page, address, Path(home, "lessons"), "baseline")
+                _, baseline = sliders.peer_alone(page, address, Path(home, "lessons"), "baseline")
                 page.goto("about:blank")
             print(f"Baseline in JupyterLab: {baseline:.0f} ms a step\n")
             print("| Slider | Median, ms | 90th percentile, ms | Times as fast | Drag, a second |")
