@@ -95,11 +95,11 @@ class Fan(Sampled):
             for z in (runs.t, y)
         )
         drawn = np.count_nonzero(np.isnan(t))
-        text = f"{drawn} random {self._kind()}"
+        text, style = f"{drawn} random {self._kind()}", "faint" if drawn > 30 else "run"
         marks = [
-            Mark(text, t, y, "faint" if drawn > 30 else "thin", colour, legend=False),
+            Mark(text, t, y, style, colour, legend=False),
             # The name goes in the legend: beside one line, it would seem to mean only that run.
-            Mark(text, t[:1], y[:1], "faint", colour, guide=True),
+            Mark(text, t[:1], y[:1], style, colour, guide=True),
             Mark("the equations", frame.run.t, frame.series(show), "line", "black"),
             *marks_of(self._curves, frame, 1),
         ]

@@ -1,5 +1,7 @@
 """The panels of random runs."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -30,6 +32,14 @@ def test_the_fan_draws_the_runs_that_sample_gives():
     ):
         assert np.interp(frame.t, t[:-1], y[:-1]) == pytest.approx(run / 2)
     assert curve.y == pytest.approx(frame.run["I"] / 2)
+
+
+@pytest.mark.parametrize("drawn", [5, 50])
+def test_the_legend_shows_the_runs_as_they_are_drawn(drawn):
+    layers = explorer(view.Fan("I", runs=50, drawn=drawn)).layers()
+    assert f"{drawn} random runs" in layers.background
+    runs = max(re.findall(r'<path d="([^"]*)" ([^>]*)', layers.foreground), key=lambda p: len(p[0]))
+    assert runs[1] in layers.background
 
 
 def test_the_seed_holds_while_a_slider_moves_and_the_button_changes_it():
