@@ -104,10 +104,10 @@ def server(home, *arguments, **settings):
 
 
 @contextmanager
-def plain_server(home, folder):
-    """JupyterLab as it comes, as on a hub or Binder: without the settings of `epi-notebooks`."""
+def plain_server(home, folder, program="jupyterlab"):
+    """Jupyter as it comes, as on a hub or Binder: without the settings of `epi-notebooks`."""
     home = Path(home)
-    command = [sys.executable, "-m", "jupyterlab", str(folder), "--ip=127.0.0.1", "--allow-root"]
+    command = [sys.executable, "-m", program, str(folder), "--ip=127.0.0.1", "--allow-root"]
     command += ["--no-browser", f"--port={free_port()}"]
     with running(command, home, private_settings(home), READY) as started:
         yield started

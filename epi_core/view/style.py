@@ -30,7 +30,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "band": {"fill": True, "alpha": 0.12, "linewidth": 0},
     "fill": {"fill": True, "linewidth": 0},
     "backing": {"fill": True, "alpha": 0.75, "linewidth": 0},
-    "run": {"linewidth": 1.1},
+    "run": {"linewidth": 1.1},  # looks thin, but is named in the legend, and names keep off it
     "faint": {"linewidth": 0.9, "alpha": 0.35},
     "arrows": {"linewidth": 0.9, "alpha": 0.75},
     "head": {"linewidth": 2.6},

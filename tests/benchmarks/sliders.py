@@ -102,15 +102,15 @@ def summary(heading, results):
             f"| {max(drag.wait for drag, *_ in found):.0f} "
             f"| {np.median([step for _, step, _ in found if step]):.0f} |"
         )
-    plain = [(drag, peers) for drag, _, peers in everything if not drag.refits]
-    met = sum(share(drag, peers["floor"][0]) >= TARGET for drag, peers in plain)
-    print(f"\nOf {len(plain)} sliders that do not refit, {met} show {TARGET} of the floor.")
-    for name in list(plain[0][1])[1:]:
-        ahead = sum(share(d, p["floor"][0]) > share(p[name][0], p["floor"][0]) for d, p in plain)
+    judged = [(drag, peers) for drag, _, peers in everything if not drag.refits]
+    met = sum(share(drag, peers["floor"][0]) >= TARGET for drag, peers in judged)
+    print(f"\nOf {len(judged)} sliders that do not refit, {met} show {TARGET} of the floor.")
+    for name in list(judged[0][1])[1:]:
+        ahead = sum(share(d, p["floor"][0]) > share(p[name][0], p["floor"][0]) for d, p in judged)
         print(f"{ahead} are ahead of {name}.")
     ratio = np.median([step / peers["floor"][1] for _, step, peers in everything if step])
     print(f"The median step takes {ratio:.2f} times the floor's.")
-    for name in plain[0][1]:
+    for name in judged[0][1]:
         rate, step = np.median([(p[name][0].rate, p[name][1]) for *_, p in everything], axis=0)
         print(f"{name}: {rate:.1f} pictures a second, and a step of {step:.0f} ms.")
 
@@ -149,7 +149,7 @@ def main():
     parser.add_argument("lessons", nargs="*", default=[""])
     parser.add_argument("--first", action="store_true", help="only each explorer's first slider")
     parser.add_argument("--no-peers", action="store_true", help="only the floor beside them")
-    parser.add_argument("--plain", action="store_true", help="the lessons in plain JupyterLab too")
+    parser.add_argument("--plain", action="store_true", help="run the lessons in plain JupyterLab")
     options = parser.parse_args()
     names = [name for name in PEERS if name in ("floor", "baseline") or find_spec(name)]
     names = names[: 1 if options.no_peers else None]

@@ -51,10 +51,7 @@ def use_everything(page, folder):
 
 def test_notebook_7(page, sample, require):
     require(find_spec("notebook"), "Notebook 7 is missing. Install the test extra.")
-    home = sample.parent
-    command = [sys.executable, "-m", "notebook", str(sample), "--no-browser", "--allow-root"]
-    command += ["--ip=127.0.0.1", f"--port={lab.free_port()}"]
-    with lab.running(command, home, lab.private_settings(home), lab.READY) as (address, _):
+    with lab.plain_server(sample.parent, sample, "notebook") as (address, _):
         lab.open_notebook(page, address, "sample.ipynb", route="notebooks")
         assert page.evaluate("jupyterapp.name") == "Jupyter Notebook"
         use_everything(page, sample)
