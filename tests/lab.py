@@ -8,12 +8,13 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import nbformat
 import psutil
+import websocket
 from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
@@ -24,6 +25,7 @@ FLAGS = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # a lecture hall without network
 ]
+DEBUGGING = {}  # each Chromium's port
 
 
 def free_port():
@@ -116,7 +118,10 @@ def plain_server(home, folder, program="jupyterlab"):
 @contextmanager
 def browser():
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        port = free_port()
+        flags = [*FLAGS, f"--remote-debugging-port={port}"]
+        chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        DEBUGGING[chromium] = port
         yield chromium
         chromium.close()
 
@@ -188,6 +193,30 @@ def drag(page, slider, fractions):
     page.mouse.down()
     for fraction in fractions:
         page.mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2)
+
+
+def glide(page, path, seconds):
+    """Move the held mouse along `path`, from 0 to 1 to (x, y), with 60 reports a second.
+
+    A mouse does not wait for the page, but Playwright does, and then manages only 20 or 30. So the
+    reports go straight to the debugging port of the Chromium that `browser` started.
+    """
+    session = page.context.new_cdp_session(page)
+    target = session.send("Target.getTargetInfo")["targetInfo"]["targetId"]
+    session.detach()
+    address = f"ws://127.0.0.1:{DEBUGGING[page.context.browser]}/devtools/page/{target}"
+    count = round(60 * seconds)
+    with closing(websocket.create_connection(address, suppress_origin=True)) as chromium:
+        start = time.perf_counter()
+        for index in range(1, count + 1):
+            time.sleep(max(start + index / 60 - time.perf_counter(), 0))
+            x, y = path(index / count)
+            move = {"type": "mouseMoved", "x": x, "y": y, "button": "left", "buttons": 1}
+            chromium.send(
+                json.dumps({"id": index, "method": "Input.dispatchMouseEvent", "params": move})
+            )
+        for _ in range(count):
+            chromium.recv()
 
 
 def write_notebook(path, *sources):

@@ -1,9 +1,9 @@
 """Time a drag, or a key press on a slider, to the painted pictures, inside the browser."""
 
 import random
-import time
 from typing import NamedTuple
 
+import lab
 import numpy as np
 
 # For a step, every change in the cell outside the sliders counts, and the clock stops after the
@@ -12,6 +12,13 @@ import numpy as np
 INSTALL = """() => {
     if (window.watch) return;
     const watch = window.watch = {pressed: 0, painted: 0, busy: 0, moves: [], pictures: []};
+    // An explorer may replace a frame that was sent ahead by the same one. That is no new picture.
+    const differs = () => {
+        const parts = [...watch.picture.querySelectorAll('.epi-curves, .epi-readout')];
+        const last = watch.seen;
+        watch.seen = parts.map(part => part.innerHTML).join();
+        return !parts.length || watch.seen !== last;
+    };
     const changed = node => {
         const element = node.closest ? node : node.parentElement;
         if (!element?.closest('.under-test .jp-OutputArea-output')) return;
@@ -22,11 +29,12 @@ INSTALL = """() => {
         watch.busy++;
         requestAnimationFrame(() => {
             if (counts) watch.due = false;
+            const isNew = counts && differs();
             const afterPaint = new MessageChannel();
             afterPaint.port1.onmessage = () => {
                 watch.painted = performance.now();
                 watch.busy--;
-                if (counts) watch.pictures.push(watch.painted);
+                if (isNew) watch.pictures.push(watch.painted);
             };
             afterPaint.port2.postMessage(0);
         });
@@ -119,17 +127,9 @@ def drag(page, cell, slider, picture):
     page.mouse.move(track["x"] - 3, y)
     cell.evaluate(SETTLE, 200)
     start, stops = slider.evaluate(START, picture.element_handle())
-    # Playwright's own mouse runs two scripts in the page for each move, and so manages only 20.
-    mouse, held = page.context.new_cdp_session(page), {"y": y, "button": "left", "buttons": 1}
-    begun, done = time.perf_counter(), 0
-    while done < 1:  # a mouse reports 60 times a second, or as often as the browser listens
-        time.sleep(-(time.perf_counter() - begun) % (1 / 60))
-        done = min((time.perf_counter() - begun) / SECONDS, 1)
-        move = {"type": "mouseMoved", "x": track["x"] + done * track["width"]}
-        mouse.send("Input.dispatchMouseEvent", held | move)
+    lab.glide(page, lambda done: (track["x"] + done * track["width"], y), SECONDS)
     end = page.evaluate("performance.now()")
-    mouse.send("Input.dispatchMouseEvent", held | move | {"type": "mouseReleased", "buttons": 0})
-    mouse.detach()
+    page.mouse.move(track["x"] + track["width"], y)  # Playwright lets go where it last was
     page.mouse.up()
     cell.evaluate(SETTLE, 200)
     moves, pictures, refits = page.evaluate("[watch.moves, watch.pictures, watch.working]")
