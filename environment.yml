@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  - anywidget>=0.9.18
   - babel>=2.12
   - beautifulsoup4>=4.13
   - contourpy>=1.2

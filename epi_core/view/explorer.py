@@ -6,9 +6,10 @@ import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import ipywidgets as widgets
 
@@ -20,13 +21,14 @@ from . import svg
 from .captions import Caption
 from .controls import Choice, Control, Slider
 from .frame import Frame, Recipe, Scenario
-from .messages import answer_early
 from .panels import Panel, TimeSeries
 from .phase import PhasePortrait
-from .picture import Picture
+from .picture import Look, Picture
+from .prefetch import Prefetcher
 from .readout import VERDICT
 from .readout import summary as default_rows
 from .saving import as_file
+from .screen import Layers
 from .stills import display_bundle
 from .style import Chart, png
 from .waiting import dragging
@@ -36,16 +38,6 @@ MAX_CLICKS = 6
 MAX_POINTS = 20_000
 REST = 0.25  # seconds without a move, after which slow functions run
 _NO_MODEL = Model.from_equations({"x": 0})
-
-
-class Layers(NamedTuple):
-    """What an explorer shows: two SVG texts to lay on each other, HTML, and plain text."""
-
-    background: str
-    foreground: str
-    readout: str
-    description: str
-    panels: tuple[svg.PanelLayer, ...]
 
 
 class Explorer:
@@ -234,12 +226,12 @@ class Explorer:
         self._show()
         return self
 
-    def _compute(self, refit: bool) -> None:
+    def _compute(self, refit: bool, look: Look | None = None) -> None:
         frame = Frame(self._scenario, self.settings, self._clicks)
         rows: dict[str, Any] = {}
         for readout in self._rows:
             rows |= by_name(readout(frame), "the readout", '{"Peak": 0.3}')
-        self._picture.update(frame, refit)
+        self._picture.update(frame, refit, look)
         self.frame, self.error = frame, ""
         self.readout = {
             str(name): number(float(value)) if isinstance(value, numbers.Real) else str(value)
@@ -247,21 +239,41 @@ class Explorer:
             if value is not None
         }
 
-    def _drag(self, name: str, value: float, by_hand: bool) -> None:
+    def _drag(self, name: str, value: float, prefetcher: Prefetcher | None) -> None:
+        """A slider has moved: by hand if there is a prefetcher, or else by code."""
         move = partial(self._update, {name: value}, moving=True)
-        if by_hand:
-            answer_early(move, self._show)
-        else:
-            move()
-            self._show()
+        with self._lock:
+            if prefetcher:
+                show, draw = partial(self._show, by_hand=True), partial(self._draw_ahead, name)
+                prefetcher.answer(name, value, move, show, draw)
+            else:
+                move()
+                self._show()
+
+    def _draw_ahead(self, name: str, value: float, look: Look) -> tuple[Layers, Look] | None:
+        """The picture after a move, drawn on a copy. None if it fails or needs slow work."""
+        if self.error or self._timer:
+            return None
+        other = copy(self)
+        other.settings, other._picture = self.settings | {name: value}, self._picture.copy()
+        with suppress(Exception), dragging() as put_off:  # the move itself will report it
+            other._compute(refit=False, look=look)
+            if not put_off:
+                return other.layers(), other._picture.look
+        return None
 
     def _redraw(self, changes: Mapping[str, Any], refit: bool = False) -> Self:
-        self._update(changes, refit)
-        self._show()
+        with self._lock:
+            self._update(changes, refit)
+            self._show()
         return self
 
     def _update(
-        self, changes: Mapping[str, Any], refit: bool = False, moving: bool = False
+        self,
+        changes: Mapping[str, Any],
+        refit: bool = False,
+        moving: bool = False,
+        look: Look | None = None,
     ) -> None:
         with self._lock:
             self.settings = self.settings | dict(changes)
@@ -269,7 +281,7 @@ class Explorer:
                 self._timer.cancel()
             with dragging(moving) as put_off:
                 try:
-                    self._compute(refit)
+                    self._compute(refit, look)
                 except EpiError as error:
                     self.error = str(error)
                 except Exception as error:  # in a callback, it would vanish into the browser's log
@@ -279,10 +291,10 @@ class Explorer:
                 self.error, self._timer = "", threading.Timer(REST, self._finish)
                 self._timer.start()
 
-    def _show(self) -> None:
+    def _show(self, by_hand: bool = False) -> None:
         with self._lock:
             if self._interface and not self._interface.closed:
-                self._interface.show()
+                self._interface.show(by_hand)
 
     def _finish(self) -> None:
         with self._lock:

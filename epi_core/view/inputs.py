@@ -55,8 +55,25 @@ class _SeedInput(Input):
         return True
 
 
-class _SliderInput(Input):
+class SliderInput(Input):
+    """A slider. Its stops are counted from 0 at the left end."""
+
     control: Slider
+
+    def place_of(self, value: float) -> float:
+        """How many stops along the slider a value lies."""
+        scale = math.log10 if self.control.logarithmic else float
+        return (scale(value) - scale(self.control.low)) / self.widget.step
+
+    @property
+    def last_stop(self) -> int:
+        """The one at the right end, or just before it."""
+        return int(self.place_of(self.control.high) + 1e-6)
+
+    def value_at(self, stop: int) -> float:
+        """The value of a stop."""
+        low, way = self.control.low, stop * self.widget.step
+        return self.control.rounded(low * 10**way if self.control.logarithmic else low + way)
 
     def _make(self) -> widgets.Widget:
         low, high, value = self.control.low, self.control.high, self.control.value
@@ -92,11 +109,8 @@ class _SliderInput(Input):
 
     def _shows(self, value: float) -> bool:
         """A browser moves the value to the nearest stop, and reports that back, perhaps late."""
-        scale, step = math.log10 if self.control.logarithmic else float, self.widget.step
-        way, shown = (scale(x) - scale(self.control.low) for x in (value, self.widget.value))
-        nearest = way - math.remainder(way, step)
         exact = self.control.rounded(self.widget.value) == self.control.rounded(value)
-        return exact or abs(shown - nearest) < 1e-4 * step
+        return exact or abs(self.place_of(self.widget.value) - round(self.place_of(value))) < 1e-4
 
     def _place(self, value: float) -> None:
         with self.widget.hold_sync():
@@ -109,6 +123,6 @@ class _SliderInput(Input):
 
 def input_for(control: Control, label: str, changed: Callable[[Any], None]) -> Input:
     """The input that suits a control."""
-    kinds = {Slider: _SliderInput, Choice: Input, Seed: _SeedInput}
+    kinds = {Slider: SliderInput, Choice: Input, Seed: _SeedInput}
     made = next(made for kind, made in kinds.items() if isinstance(control, kind))
     return made(control, label, changed)

@@ -84,7 +84,7 @@ class Layout:
         self._cell_height = TOP + height + BOTTOM + ROW * (self._title_lines + self._legend_lines)
         self.width = self._columns * self._cell_width
         self.height = round(-(-len(first) // self._columns) * self._cell_height + 2)
-        self._trials: list[dict[str, int]] = [{} for _ in first]
+        self.trials: list[dict[str, int]] = [{} for _ in first]  # where each name last stood
 
     def place(self, contents: Sequence[Content]) -> list[Placed]:
         """Each panel's shapes for one frame."""
@@ -117,8 +117,8 @@ class Layout:
         xlabel = fitted(in_usual_unit(content.x)[0], FONT_SIZE, cell.width - 12, 1)
         marks = [*content.ghosts, *content.marks]
         outlines = [outline(on_page(mark, content, box), *mark[3:5], box) for mark in marks]
-        names, self._trials[index] = labels.place_labels(
-            outlines, self._wanted(marks), box, self._trials[index]
+        names, self.trials[index] = labels.place_labels(
+            outlines, self._wanted(marks), box, self.trials[index]
         )
         axes = PlacedAxes(
             content.x, content.y, box,

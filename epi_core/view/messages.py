@@ -24,6 +24,11 @@ def is_moved_by_hand(widget: widgets.Widget) -> bool:
     return False
 
 
+def let_messages_out() -> None:
+    """Pause for the thread that sends the kernel's messages. It gets few turns while we compute."""
+    time.sleep(0.001)
+
+
 def answer_early(work: Callable[[], Any], show: Callable[[], Any]) -> None:
     """Do the work, let the kernel answer the request, and only then show the result.
 
@@ -31,7 +36,7 @@ def answer_early(work: Callable[[], Any], show: Callable[[], Any]) -> None:
     it paints, and the kernel works meanwhile. With the work after the answer too, values would
     queue up, and the picture would trail the hand.
     """
-    time.sleep(0.001)  # the thread that tells the browser "busy" would wait until the work is done
+    let_messages_out()
     work()
     try:
         asyncio.get_running_loop().call_soon(show)

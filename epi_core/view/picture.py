@@ -1,8 +1,10 @@
 """The panels of one picture: their marks for the present frame, and the limits of their axes."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import partial
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,13 @@ from .limits import steady
 from .panels import Axis, Mark, Panel, joined
 from .style import Chart
 from .ticks import edges, in_usual_unit
+
+
+class Look(NamedTuple):
+    """What a frame hands on to the next: each panel's axes, and the places of its names."""
+
+    axes: list[tuple[Axis, Axis]]
+    trials: list[dict[str, int]]
 
 
 class Picture:
@@ -28,18 +37,34 @@ class Picture:
         self._layouts: dict[bool, Layout] = {}
         self._pages: dict[bool, list[Placed]] = {}
 
-    def update(self, frame: Frame, refit: bool = False) -> None:
+    def update(self, frame: Frame, refit: bool = False, look: Look | None = None) -> None:
         """Ask each panel for its marks. If one fails, the picture stays as it was.
 
-        The axes keep their limits as long as the marks suit them, unless `refit` is set.
+        The axes keep their limits, or those of `look`, as long as the marks suit them, unless
+        `refit` is set.
         """
+        olds = self.contents
+        if look:
+            olds = [old._replace(x=x, y=y) for old, (x, y) in zip(olds, look.axes, strict=True)]
         self.contents = [
-            self._content(panel, frame, old, refit)
-            for panel, old in zip_longest(self.panels, self.contents)
+            self._content(panel, frame, old, refit) for panel, old in zip_longest(self.panels, olds)
         ]
         self._pages = {}
         if not self._layouts:
             self._layouts = {narrow: Layout(self.contents, narrow) for narrow in (False, True)}
+        if look:
+            self._layouts[False].trials = list(look.trials)
+
+    @property
+    def look(self) -> Look:
+        """That of the present frame."""
+        return Look([(c.x, c.y) for c in self.contents], list(self._layouts[False].trials))
+
+    def copy(self) -> "Picture":
+        """One to update with a look, while this one stays as it is."""
+        other = copy(self)
+        other._layouts = {narrow: copy(layout) for narrow, layout in self._layouts.items()}
+        return other
 
     def _content(self, panel: Panel, frame: Frame, old: Content | None, refit: bool) -> Content:
         scales: list[Axis] = []

@@ -1,7 +1,6 @@
 """An explorer's widgets: what is on the screen, and what each button does."""
 
 import base64
-import html
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -15,7 +14,9 @@ from .inputs import input_for
 from .messages import is_moved_by_hand, running_cell
 from .phase import PhasePortrait
 from .picture import Picture
+from .prefetch import Prefetcher
 from .saving import FORMATS, as_file
+from .screen import Screen
 
 PLAY_STEPS = 60
 # The interfaces that each notebook cell showed when it last ran, and which run that was.
@@ -25,8 +26,9 @@ _by_cell: dict[str, tuple[str, list["Interface"]]] = {}
 class Interface:
     """Presets, sliders, the picture and the tools, from top to bottom, in the box `root`.
 
-    It calls `drag(name, value, by_hand)` when a slider moves, and `click(panel, x, y)` for a click
-    in a phase portrait. All else goes through the explorer's public methods.
+    It calls `drag(name, value, prefetcher)` when a slider moves, with None for the prefetcher if
+    code moved it, and `click(panel, x, y)` for a click in a phase portrait. All else goes
+    through the explorer's public methods.
     """
 
     def __init__(
@@ -42,12 +44,14 @@ class Interface:
         presets = [_button(name, partial(explorer.preset, name)) for name in explorer.presets]
         presets += [i.widget for i in self.inputs.values() if _is_button(i.control)]
         main, self.further = self._grids(labels)
-        self.layers = self._layers()
+        words = explorer.description or picture.in_words(titles=False)
+        self.screen = Screen(picture.page()[0], words)
+        self.prefetcher = Prefetcher(self.screen, picture, self.inputs)
         tools = _row(self._tools(labels))
-        self.root = widgets.VBox([_row(presets), main, self.further, self.layers, tools])
+        self.root = widgets.VBox([_row(presets), main, self.further, self.screen.box, tools])
         self.root.add_class("epi-explorer")
         # The listener is no child of the box: where ipyevents does not load, all else works.
-        self.pointer = Event(source=self.cover, watched_events=["click"])
+        self.pointer = Event(source=self.screen.cover, watched_events=["click"])
         self.pointer.on_dom_event(self._clicked)
         self.show()
 
@@ -65,30 +69,6 @@ class Interface:
             layout = Layout(grid_template_columns=columns, display=None if main else "none")
             grids.append(widgets.GridBox([self.inputs[n].widget for n in names], layout=layout))
         return grids
-
-    def _layers(self) -> widgets.GridBox:
-        """Two layers in one grid cell, as inline SVG: with no image to load, no frame is blank.
-
-        The curves and the readout travel in one message. The axes travel only when they change.
-        """
-        page = self._picture.page()[0]
-        # The sliders and the readout must fit on the screen too, but the type must stay legible.
-        least, most = (round(scale * page.width) for scale in (1.1, 1.6))
-        self._width = f"clamp({least}px, {round(50 * page.width / page.height)}vh, {most}px)"
-        cell = {"grid_area": "1 / 1", "width": "100%", "margin": "0", "align_self": "flex-start"}
-        self.background = widgets.HTML(layout=Layout(**cell, max_width=self._width))
-        self.foreground = widgets.HTML(layout=Layout(**cell))
-        # A clear sheet on top takes the clicks, and tells a screen reader what lies beneath.
-        words = html.escape(self._explorer.description or self._picture.in_words(titles=False))
-        shape = f"aspect-ratio:{page.width}/{page.height}"
-        self.cover = widgets.HTML(
-            f'<div role="img" aria-label="{words}" style="{shape}"></div>',
-            layout=Layout(**cell, max_width=self._width),
-        )
-        layers = widgets.GridBox([self.background, self.foreground, self.cover])
-        layers.layout.grid_template_columns = "minmax(0, 1fr)"
-        layers.add_class("epi-picture")
-        return layers
 
     def _tools(self, labels: dict[str, str]) -> list[widgets.Widget]:
         explorer = self._explorer
@@ -111,16 +91,15 @@ class Interface:
         self.link = widgets.HTML()
         return [*tools, self.kind, self.link]
 
-    def show(self) -> None:
-        """Bring the screen up to date with the explorer."""
+    def show(self, by_hand: bool = False) -> None:
+        """Bring the screen up to date. All but a move by hand voids the frames sent ahead."""
+        if not by_hand:
+            self.prefetcher.drag = None
         for name, field in self.inputs.items():
             field.show(self._explorer.settings[name])
-        layers = self._explorer.layers()
-        self.background.value = layers.background
-        curves = (
-            f'<div aria-hidden="true" style="max-width:{self._width}">{layers.foreground}</div>'
-        )
-        self.foreground.value = curves + layers.readout
+        layers, tag = self._explorer.layers(), self.prefetcher.tag(self._explorer.settings)
+        self.screen.background.value = layers.background
+        self.screen.foreground.value = self.screen.as_html(layers, tag)
         if self.link.value:
             self.kind.value = ""  # the file on offer is out of date
 
@@ -138,7 +117,8 @@ class Interface:
         if not isinstance(self.inputs[name].control, Slider):
             self._explorer.set(**{name: value})
         elif not (self._playing and self.played.value == name):  # or it is the echo of a step
-            self._drag(name, value, is_moved_by_hand(self.inputs[name].widget))
+            by_hand = is_moved_by_hand(self.inputs[name].widget)
+            self._drag(name, value, self.prefetcher if by_hand else None)
 
     def _play_step(self, change: Any) -> None:
         if change.new or self._playing:  # the stop button rewinds: leave the picture as it is
@@ -177,8 +157,8 @@ class Interface:
     def close(self) -> None:
         """Free every widget, in the kernel and in the browser."""
         self.closed = True
-        tops = (self.pointer, self.more, self.play, self.played, self.root)
-        for widget in [part for top in tops for part in _parts(top)]:
+        tops = (self.pointer, self.more, self.play, self.played, self.prefetcher.script, self.root)
+        for widget in [part for top in tops if top for part in _parts(top)]:
             widget.close()
 
 

@@ -116,7 +116,7 @@ def test_slow_work_is_done_when_the_hand_rests(refitting, monkeypatch, beta, sho
     widget_of(explorer, "beta").value = beta
     for timer in [t for t in threading.enumerate() if isinstance(t, threading.Timer)]:
         timer.join(60)
-    assert shown in explorer._interface.foreground.value
+    assert shown in explorer._interface.screen.foreground.value
 
 
 def test_a_drag_goes_without_branches_that_need_a_search(monkeypatch):
@@ -143,7 +143,7 @@ def test_a_drag_goes_without_branches_that_need_a_search(monkeypatch):
 @pytest.mark.parametrize("by_hand", [True, False])
 def test_a_move_by_hand_is_shown_after_the_answer_and_one_by_code_at_once(monkeypatch, by_hand):
     explorer = make(view.Slider("beta", 0, 1, 0.1), readout=lambda f: {"Rate": f["beta"]})
-    slider, picture = widget_of(explorer, "beta"), explorer._interface.foreground
+    slider, picture = widget_of(explorer, "beta"), explorer._interface.screen.foreground
     request = {"content": {"comm_id": slider.model_id} if by_hand else {"code": "…"}}
     shell = SimpleNamespace(kernel=SimpleNamespace(get_parent=lambda: request))
     monkeypatch.setattr(view.messages, "get_ipython", lambda: shell)

@@ -87,13 +87,13 @@ def test_a_failure_is_shown_beside_the_picture_and_passes():
     controls(explorer)["d1"].value = 0
     assert (
         "divides by zero" in explorer.error
-        and "divides by zero" in explorer._interface.foreground.value
+        and "divides by zero" in explorer._interface.screen.foreground.value
     )
-    assert "<path" in explorer._interface.foreground.value
+    assert "<path" in explorer._interface.screen.foreground.value
     with pytest.raises(EpiError):
         _ = explorer.figure
     controls(explorer)["d1"].value = 2
-    assert explorer.error == "" and "divides" not in explorer._interface.foreground.value
+    assert explorer.error == "" and "divides" not in explorer._interface.screen.foreground.value
 
 
 def test_a_grid_point_where_the_field_is_zero():
@@ -152,9 +152,10 @@ def test_names_stay_text_on_the_screen_and_in_files(tmp_path):
     panels = [view.Plot(view.Curve(HOSTILE, ([0, 1], [2, 3])), xlabel=HOSTILE, ylabel=HOSTILE)]
     explorer = make(panels=panels, readout=lambda frame: {HOSTILE: HOSTILE, "Verdict": HOSTILE})
     controls(explorer)
-    assert "<img" not in explorer._interface.foreground.value
+    assert "<img" not in explorer._interface.screen.foreground.value
     tags = {
-        node.tag for node in ElementTree.fromstring(explorer._interface.background.value).iter()
+        node.tag
+        for node in ElementTree.fromstring(explorer._interface.screen.background.value).iter()
     }
     assert not any(tag.endswith("img") for tag in tags)
     explorer.save(tmp_path / "curves.csv")

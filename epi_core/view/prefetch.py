@@ -1,0 +1,105 @@
+"""Frames that are sent to the browser before the hand gets to them.
+
+A move's way to the kernel and back takes longer than its picture, so a drag skips stops however
+fast the picture is. prefetch.js fills the gaps with frames that are already in the browser.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import anywidget
+import ipywidgets as widgets
+import traitlets
+
+from .drags import Drag
+from .inputs import Input, SliderInput
+from .messages import answer_early, let_messages_out
+from .picture import Look, Picture
+from .screen import Layers, Screen
+
+# Colab has ipywidgets 7, and anywidget would change how it shows every widget.
+IS_POSSIBLE = int(widgets.__version__.split(".")[0]) >= 8
+# From a slider's value and the look to go on from, to a frame's layers and its own look, or None.
+Draw = Callable[[float, Look], tuple[Layers, Look] | None]
+
+
+class Script(anywidget.AnyWidget):
+    """Runs prefetch.js. It is no child of a box: where anywidget does not load, all else works."""
+
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+    layers = traitlets.List(traitlets.Unicode()).tag(sync=True)  # the ids of widgets
+    sliders = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    loaded = traitlets.Bool(False).tag(sync=True)
+
+
+class Prefetcher:
+    """Follows the hand, and sends the frames that it is about to need."""
+
+    def __init__(self, screen: Screen, picture: Picture, inputs: Mapping[str, Input]) -> None:
+        self._screen, self._picture = screen, picture
+        self._sliders = {n: field for n, field in inputs.items() if isinstance(field, SliderInput)}
+        self._costs: deque[float] = deque(maxlen=7)  # of the last frames, in seconds
+        self.drag: Drag | None = None
+        self.script: Script | None = None
+
+    def answer(
+        self, name: str, value: float, move: Callable[..., Any], show: Callable[[], Any], draw: Draw
+    ) -> None:
+        """Answer a move by hand with `move(look=...)` and `show()`. Work ahead if that helps."""
+        if IS_POSSIBLE and not self.script:  # not before: Run All has enough to do
+            self.script = Script(
+                layers=[self._screen.background.model_id, self._screen.foreground.model_id],
+                sliders=[field.widget.model_id for field in self._sliders.values()],
+            )
+        drag, look = self._follow(name, value)
+
+        def timed_move() -> None:
+            move(look=look)
+            self._costs.append(time.perf_counter() - drag.time)
+
+        if self.script and self.script.loaded and drag.wants_frames(median(self._costs or [0])):
+            let_messages_out()
+            timed_move()
+            show()
+            self._send_ahead(drag, draw)
+        else:
+            answer_early(timed_move, show)
+
+    def tag(self, settings: Mapping[str, Any]) -> str:
+        """What tells prefetch.js the drag, the slider and the value of the explorer's picture."""
+        if not self.drag:
+            return ""
+        name = self.drag.slider
+        return f'data-drag="{self.drag.number} {[*self._sliders].index(name)} {settings[name]}" '
+
+    def _follow(self, name: str, value: float) -> tuple[Drag, Look | None]:
+        """The drag, one move on, and the look of the frame that the browser shows for the move."""
+        field, now = self._sliders[name], time.perf_counter()
+        place = field.place_of(value)
+        if not (self.drag and self.drag.goes_on(name, now)):
+            self.drag = Drag(name, field.last_stop, place, now)
+            return self.drag, None
+        look = self.drag.look_at(place, self._picture.look)
+        self.drag.move(place, now)
+        if stops := self.drag.drop(look):
+            self._screen.foreground.send({"drop": stops})
+        return self.drag, look
+
+    def _send_ahead(self, drag: Drag, draw: Draw) -> None:
+        end = drag.time + drag.period
+        for stop in drag.stops_ahead(median(self._costs)):
+            let_messages_out()
+            start, value = time.perf_counter(), self._sliders[drag.slider].value_at(stop)
+            if start > end or not (drawn := draw(value, drag.look_at(stop, self._picture.look))):
+                return
+            layers, drag.frames[stop] = drawn
+            texts = layers.background, self._screen.as_html(layers)
+            frame = {"drag": drag.number, "stop": stop, "value": value, "texts": texts}
+            self._screen.foreground.send(frame)
+            self._costs.append(time.perf_counter() - start)
+        # The browser has what it needs. An earlier answer would only bring more moves to answer.
+        time.sleep(max(end - time.perf_counter(), 0))
