@@ -35,7 +35,7 @@ class Drag:
         self._top_speed = max(abs(self._velocity), self._top_speed * 0.5**self._period)
         self.place, self.time = place, time
 
-    def wants_frames(self, cost: float) -> bool:
+    def is_fast(self, cost: float) -> bool:
         """Whether stops pass too fast for a move each, and a period has room for two frames."""
         return abs(self._velocity) > SLOW and 2 * cost < self.period
 
@@ -83,6 +83,13 @@ class Drag:
             for step in range(1, int((min(after - spacing, end) - before) / spacing) + 1)
         ]
         return [round(self.place) + int(sign * round(way)) for way in ways]
+
+    def neighbours(self, cost: float) -> list[int]:
+        """The stops beside a slow hand that lack a frame. With one, the next step shows at once."""
+        if abs(self._velocity) > SLOW or 2 * cost > PERIOD:
+            return []
+        beside = (round(self.place) + step for step in (1, -1))
+        return [stop for stop in beside if 0 <= stop <= self._last_stop and stop not in self.frames]
 
     def _ahead(self, stop: int) -> float:
         """How far a stop lies in the direction of the last move."""

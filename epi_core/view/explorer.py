@@ -252,14 +252,15 @@ class Explorer:
 
     def _draw_ahead(self, name: str, value: float, look: Look) -> tuple[Layers, Look] | None:
         """The picture after a move, drawn on a copy. None if it fails or needs slow work."""
-        if self.error or self._timer:
-            return None
-        other = copy(self)
-        other.settings, other._picture = self.settings | {name: value}, self._picture.copy()
-        with suppress(Exception), dragging() as put_off:  # the move itself will report it
-            other._compute(refit=False, look=look)
-            if not put_off:
-                return other.layers(), other._picture.look
+        with self._lock:
+            if self.error or self._timer:
+                return None
+            other = copy(self)
+            other.settings, other._picture = self.settings | {name: value}, self._picture.copy()
+            with suppress(Exception), dragging() as put_off:  # the move itself will report it
+                other._compute(refit=False, look=look)
+                if not put_off:
+                    return other.layers(), other._picture.look
         return None
 
     def _redraw(self, changes: Mapping[str, Any], refit: bool = False) -> Self:

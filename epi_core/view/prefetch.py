@@ -4,6 +4,7 @@ A move's way to the kernel and back takes longer than its picture, so a drag ski
 fast the picture is. prefetch.js fills the gaps with frames that are already in the browser.
 """
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -61,13 +62,21 @@ class Prefetcher:
             move(look=look)
             self._costs.append(time.perf_counter() - drag.time)
 
-        if self.script and self.script.loaded and drag.wants_frames(median(self._costs or [0])):
-            let_messages_out()
-            timed_move()
+        def show_and_prepare() -> None:
             show()
-            self._send_ahead(drag, draw)
-        else:
-            answer_early(timed_move, show)
+            self._send(drag, drag.neighbours(self._cost), draw)
+
+        if not (self.script and self.script.loaded):
+            return answer_early(timed_move, show)
+        if not drag.is_fast(self._cost):
+            return answer_early(timed_move, show_and_prepare)
+        let_messages_out()
+        timed_move()
+        show()
+        end = drag.time + drag.period
+        if self._send(drag, drag.stops_ahead(self._cost), draw, end):
+            # The browser has what it needs. An earlier answer would only bring more moves.
+            time.sleep(max(end - time.perf_counter(), 0))
 
     def tag(self, settings: Mapping[str, Any]) -> str:
         """What tells prefetch.js the drag, the slider and the value of the explorer's picture."""
@@ -89,17 +98,20 @@ class Prefetcher:
             self._screen.foreground.send({"drop": stops})
         return self.drag, look
 
-    def _send_ahead(self, drag: Drag, draw: Draw) -> None:
-        end = drag.time + drag.period
-        for stop in drag.stops_ahead(median(self._costs)):
+    @property
+    def _cost(self) -> float:
+        return median(self._costs or [0])
+
+    def _send(self, drag: Drag, stops: list[int], draw: Draw, end: float = math.inf) -> bool:
+        """Send a frame for each stop, until the time `end`. Gives whether all were sent."""
+        for stop in stops:
             let_messages_out()
             start, value = time.perf_counter(), self._sliders[drag.slider].value_at(stop)
             if start > end or not (drawn := draw(value, drag.look_at(stop, self._picture.look))):
-                return
+                return False
             layers, drag.frames[stop] = drawn
             texts = layers.background, self._screen.as_html(layers)
             frame = {"drag": drag.number, "stop": stop, "value": value, "texts": texts}
             self._screen.foreground.send(frame)
             self._costs.append(time.perf_counter() - start)
-        # The browser has what it needs. An earlier answer would only bring more moves to answer.
-        time.sleep(max(end - time.perf_counter(), 0))
+        return True

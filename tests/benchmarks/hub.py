@@ -61,10 +61,9 @@ def settings(home, port):
 
 
 class Student:
-    """Runs a lesson, and moves its first slider from end to end."""
+    """Runs a lesson, and drags its first slider to and fro."""
 
     def __init__(self, address, name, lesson):
-        self.positions = itertools.cycle([*range(1, 40), *range(38, 1, -1)])
         self.pictures = 0
         server = f"{address}/user/{name}/api/kernels"
         kernel = requests.post(server, headers=HEADERS, json={}).json()["id"]
@@ -93,21 +92,29 @@ class Student:
                 replies += [reply] * (reply["parent_header"].get("msg_id") == header["msg_id"])
         return replies
 
-    def move(self):
-        state = self.slider["data"]["state"]
-        value = state["min"] + (state["max"] - state["min"]) * next(self.positions) / 40
-        value = state["base"] ** value if "base" in state else value
-        update = {"method": "update", "state": {"value": value}, "buffer_paths": []}
-        start = time.perf_counter()
-        self.ask("comm_msg", comm_id=self.slider["comm_id"], data=update)
-        return time.perf_counter() - start
+    def update(self, widget, **state):
+        data = {"method": "update", "state": state, "buffer_paths": []}
+        return self.ask("comm_msg", comm_id=widget["comm_id"], data=data)
 
-    def drag(self, stop, pace):
-        times = []
-        while not stop.wait(max(pace - times[-1], 0) if times else 0):
-            times.append(self.move())
+    def move(self, fraction):
+        state = self.slider["data"]["state"]
+        stop = int(fraction * (state["max"] - state["min"]) / state["step"])
+        value = state["min"] + stop * state["step"]
+        replies = self.update(
+            self.slider, value=state["base"] ** value if "base" in state else value
+        )
+        for opened in (reply["content"] for reply in replies if reply["msg_type"] == "comm_open"):
+            if "loaded" in opened["data"]["state"]:  # the script that shows frames sent ahead
+                self.update(opened, loaded=True)
+
+    def drag(self, stop, seconds, pace):
+        """From end to end in `seconds`, with a move for each answer, and `pace` between two."""
+        start, last, self.pictures = time.perf_counter(), 0, 0
+        while not stop.wait(max(last + pace - time.perf_counter(), 0)):
+            last = time.perf_counter()
+            self.move(abs(((last - start) / seconds + 1) % 2 - 1))
         assert self.pictures, "the slider drew nothing"
-        return times
+        return self.pictures / (last - start)
 
 
 def measure(home, address, hub):
@@ -148,14 +155,14 @@ def measure(home, address, hub):
             )
 
         report("Alone")
-        for pace, words in ((0.2, "five steps a second"), (0, "as fast as they can")):
+        for pace, words in (((8, 0.2), "five steps a second"), ((3, 1 / 60), "end to end in 3 s")):
             stop = threading.Event()
-            drags = [pool.submit(student.drag, stop, pace) for student in others]
+            drags = [pool.submit(student.drag, stop, *pace) for student in others]
             try:
                 report(f"While {len(others)} others drag, {words}")
             finally:
                 stop.set()
-            print(f"They made {sum(len(drag.result()) for drag in drags)} moves.")
+            print(f"Each of them got {median(d.result() for d in drags):.1f} pictures a second.")
 
         family = psutil.Process(hub.pid).children()
         servers = [p for p in family if "singleuser" in " ".join(p.cmdline())]

@@ -12,29 +12,32 @@ import numpy as np
 INSTALL = """() => {
     if (window.watch) return;
     const watch = window.watch = {pressed: 0, painted: 0, busy: 0, moves: [], pictures: []};
-    // An explorer may replace a frame that was sent ahead by the same one. That is no new picture.
+    // An explorer replaces a frame that was sent ahead by its own. If equal, that is no change.
     const differs = () => {
-        const parts = [...watch.picture.querySelectorAll('.epi-curves, .epi-readout')];
+        const parts = document.querySelector('.under-test .epi-picture')
+            ?.querySelectorAll('.epi-axes, .epi-curves, .epi-readout');
         const last = watch.seen;
-        watch.seen = parts.map(part => part.innerHTML).join();
-        return !parts.length || watch.seen !== last;
+        watch.seen = parts && [...parts].map(part => part.innerHTML).join();
+        return !parts || watch.seen !== last;
     };
     const changed = node => {
         const element = node.closest ? node : node.parentElement;
         if (!element?.closest('.under-test .jp-OutputArea-output')) return;
         if (element.closest('.widget-slider')) return;
-        const counts = !watch.due && watch.picture?.contains(element);
-        watch.due ||= counts;
-        watch.working ||= counts && element.textContent.includes('Still working');
+        if (watch.picture?.contains(element)) {
+            watch.counts = true;
+            watch.working ||= element.textContent.includes('Still working');
+        }
+        if (watch.due) return;
+        watch.due = true;
         watch.busy++;
         requestAnimationFrame(() => {
-            if (counts) watch.due = false;
-            const isNew = counts && differs();
-            const afterPaint = new MessageChannel();
+            const {counts} = watch, isNew = differs(), afterPaint = new MessageChannel();
+            watch.due = watch.counts = false;
             afterPaint.port1.onmessage = () => {
-                watch.painted = performance.now();
                 watch.busy--;
-                if (isNew) watch.pictures.push(watch.painted);
+                if (isNew) watch.painted = performance.now();
+                if (isNew && counts) watch.pictures.push(watch.painted);
             };
             afterPaint.port2.postMessage(0);
         });
@@ -118,8 +121,11 @@ def bring_into_view(page, cell):
     assert 0 < box["y"] < page.viewport_size["height"] - box["height"], "the picture is cut off"
 
 
-def drag(page, cell, slider, picture):
-    """Take a slider to its left end, and drag it evenly to the right one in three seconds."""
+def drag(page, cell, slider, picture, path=float):
+    """Take a slider to its left end, and drag it evenly to the right one in three seconds.
+
+    Or along `path`, from the share of the time that has passed to the share of the slider.
+    """
     slider.locator(".noUi-handle").hover()
     track = slider.locator(".noUi-base").bounding_box()
     y = track["y"] + track["height"] / 2
@@ -127,9 +133,9 @@ def drag(page, cell, slider, picture):
     page.mouse.move(track["x"] - 3, y)
     cell.evaluate(SETTLE, 200)
     start, stops = slider.evaluate(START, picture.element_handle())
-    lab.glide(page, lambda done: (track["x"] + done * track["width"], y), SECONDS)
+    lab.glide(page, lambda done: (track["x"] + path(done) * track["width"], y), SECONDS)
     end = page.evaluate("performance.now()")
-    page.mouse.move(track["x"] + track["width"], y)  # Playwright lets go where it last was
+    page.mouse.move(track["x"] + path(1) * track["width"], y)  # or it lets go where it last was
     page.mouse.up()
     cell.evaluate(SETTLE, 200)
     moves, pictures, refits = page.evaluate("[watch.moves, watch.pictures, watch.working]")
@@ -143,7 +149,7 @@ def drag(page, cell, slider, picture):
 
 
 def steps(page, cell, count, quiet=120):
-    """The milliseconds of `count` steps of the first slider, to and fro."""
+    """The milliseconds of `count` steps of the first slider, to and fro, after two others."""
     handle = cell.locator(".noUi-handle").first
     handle.focus()
     low, now, high = (float(handle.get_attribute(f"aria-value{x}")) for x in ("min", "now", "max"))

@@ -120,11 +120,18 @@ def test_any_other_change_or_a_pause_voids_the_frames(monkeypatch, change):
     assert hand.number not in (first, None)
 
 
-@pytest.mark.parametrize(("loaded", "every"), [(False, 0.1), (True, 0.6)])
-def test_nothing_is_sent_without_the_script_or_for_a_slow_hand(monkeypatch, loaded, every):
-    hand = Hand(line(), monkeypatch, loaded)
-    hand.drag("a", 5, 10, 15, 20, every=every)
-    assert not hand.frames and hand.explorer.readout == {"Both": "20 and 0"}
+def test_nothing_is_sent_without_the_script(monkeypatch):
+    hand = Hand(line(), monkeypatch, loaded=False)
+    hand.drag("a", 5, 10, 15, 16)
+    assert not hand.frames and hand.explorer.readout == {"Both": "16 and 0"}
+
+
+def test_a_slow_hand_gets_the_stops_beside_it(monkeypatch):
+    hand = Hand(line(lambda f: 1), monkeypatch)
+    hand.drag("a", 196, 197, every=0.5)
+    assert set(hand.frames) == {196, 198}
+    hand.drag("a", 200, every=0.5)
+    assert set(hand.frames) == {196, 198, 199}
 
 
 def test_a_frame_that_fails_is_left_to_its_move(monkeypatch):
@@ -190,7 +197,8 @@ def test_new_stops_lie_on_the_slider_ahead_of_the_hand(last, moves, cost):
         drag.move(drag.place + way, drag.time + seconds)
         drag.drop(WIDE)
         assert len(drag.frames) <= MOST_FRAMES
-        stops = drag.stops_ahead(cost) if drag.wants_frames(cost) else []
+        stops = drag.stops_ahead(cost) if drag.is_fast(cost) else []
+        assert all(0 <= stop <= last for stop in drag.neighbours(cost))
         assert len(set(stops) - set(drag.frames)) == len(stops)
         assert all(0 <= stop <= last and (stop - drag.place) * way > 0 for stop in stops)
         drag.frames |= dict.fromkeys(stops, WIDE)
