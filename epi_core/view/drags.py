@@ -8,6 +8,7 @@ from .picture import Look
 PAUSE = 2.0  # seconds without a move, after which a drag is over
 PERIOD = 0.12  # seconds of work ahead for each move, at most: a hand that turns waits for them
 REACH = 0.1  # of the slider's length: so far may the hand get in one such period
+STEADY = 0.3  # a speed that changes by less than this share counts as steady
 SLOW = 10  # stops a second: up to here, the kernel answers each move in time
 RATE = 60  # pictures a second: a screen shows no more
 MOST_FRAMES = 240
@@ -22,7 +23,7 @@ class Drag:
         self.frames: dict[int, Look] = {}  # those that the browser has, by stop
         self._last_stop = last_stop
         self._velocity, self._period = 0.0, 0.0  # from the last move but one to the last
-        self._top_speed = 0.0  # of late: a hand that slows down may turn, and be as fast again
+        self._gain = 0.0  # the share of that velocity that is new; below 0 if the hand slows down
 
     def goes_on(self, slider: str, time: float) -> bool:
         """Whether a move of this slider at this time belongs to the drag."""
@@ -30,9 +31,9 @@ class Drag:
 
     def move(self, place: float, time: float) -> None:
         """Note where the hand is now."""
-        self._period = time - self.time
+        self._period, before = time - self.time, self._velocity
         self._velocity = (place - self.place) / self._period
-        self._top_speed = max(abs(self._velocity), self._top_speed * 0.5**self._period)
+        self._gain = min(1 - before / self._velocity, 1) if self._velocity else 0
         self.place, self.time = place, time
 
     def is_fast(self, cost: float) -> bool:
@@ -41,9 +42,9 @@ class Drag:
 
     @property
     def period(self) -> float:
-        """How long to work ahead before the next move is heard. At first, the speed is rough."""
-        reach = REACH * self._last_stop / max(self._top_speed, SLOW)
-        return min(PERIOD, reach, 1.5 * self._period)
+        """How long to work ahead before the next move is heard: less if it is hard to foresee."""
+        longest = PERIOD if abs(self._gain) < STEADY else PERIOD / 2
+        return min(longest, REACH * self._last_stop / max(abs(self._velocity), SLOW))
 
     def look_at(self, place: float, own: Look) -> Look:
         """That of the frame that the browser shows at a place. `own` is the last move's."""
@@ -66,11 +67,12 @@ class Drag:
         return stops
 
     def stops_ahead(self, cost: float) -> list[int]:
-        """Where frames that take `cost` each are lacking, if the hand keeps its speed.
+        """Where frames that take `cost` each are lacking, if the hand goes on like this.
 
         They must last until those of the next move arrive, which takes two periods at most.
         """
-        speed, sign = abs(self._velocity), math.copysign(1, self._velocity)
+        speed = abs(self._velocity) * (1 + self._gain * (self._gain >= STEADY))
+        sign = math.copysign(1, self._velocity)
         # The kernel spends a third of its time on the moves themselves.
         spacing = max(speed * max(1 / RATE, 1.5 * cost), 1)
         start = int(speed * 4 * cost)  # the hand gets there before the first frame does
@@ -85,8 +87,8 @@ class Drag:
         return [round(self.place) + int(sign * round(way)) for way in ways]
 
     def neighbours(self, cost: float) -> list[int]:
-        """The stops beside a slow hand that lack a frame. With one, the next step shows at once."""
-        if abs(self._velocity) > SLOW or 2 * cost > PERIOD:
+        """The stops beside a resting hand that lack a frame, with which a step shows at once."""
+        if 2 * cost > PERIOD:
             return []
         beside = (round(self.place) + step for step in (1, -1))
         return [stop for stop in beside if 0 <= stop <= self._last_stop and stop not in self.frames]

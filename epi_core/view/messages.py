@@ -38,7 +38,17 @@ def answer_early(work: Callable[[], Any], show: Callable[[], Any]) -> None:
     """
     let_messages_out()
     work()
+    after(0, show)
+
+
+def after(seconds: float, action: Callable[[], Any]) -> None:
+    """Act once the request is answered and this time has passed, between two other requests."""
     try:
-        asyncio.get_running_loop().call_soon(show)
+        loop = asyncio.get_running_loop()
     except RuntimeError:  # a kernel without an event loop
-        show()
+        action()
+        return
+    if seconds:
+        loop.call_later(seconds, action)
+    else:  # before any other request
+        loop.call_soon(action)

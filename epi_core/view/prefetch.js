@@ -4,6 +4,11 @@
 const TAG = /^<div data-drag="(\d+) (\d+) ([^"]+)"/;
 const EARLY = "<!-- sent ahead -->"; // so that the kernel's next text always differs from this one
 
+function frameOf(texts) {
+  const [drag, slider, value] = TAG.exec(texts[1])?.slice(1).map(Number) ?? [];
+  return { drag, slider, value, texts };
+}
+
 async function initialize({ model }) {
   const find = (id) => model.widget_manager.get_model(id);
   const layers = await Promise.all(model.get("layers").map(find)); // background, foreground
@@ -12,9 +17,9 @@ async function initialize({ model }) {
   const frames = new Map(); // by stop
 
   function nearestTexts() {
-    const [drag, slider, value] = TAG.exec(own[1])?.slice(1).map(Number) ?? [];
+    let nearest = frameOf(own);
+    const { drag, slider } = nearest;
     const distance = (frame) => Math.abs(frame.value - sliders[slider].get("value"));
-    let nearest = { value, texts: own };
     for (const [stop, frame] of frames) {
       if (frame.drag !== drag) frames.delete(stop);
       else if (distance(frame) < distance(nearest)) nearest = frame;
@@ -37,7 +42,7 @@ async function initialize({ model }) {
   );
   layers[1].on("msg:custom", (message) => {
     if (message.drop) message.drop.forEach((stop) => frames.delete(stop));
-    else frames.set(message.stop, message);
+    else frames.set(message.stop, frameOf(message.texts));
     show();
   });
   for (const slider of sliders) slider.on("change:value", show);

@@ -8,6 +8,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -16,9 +17,9 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from .drags import Drag
+from .drags import PERIOD, Drag
 from .inputs import Input, SliderInput
-from .messages import answer_early, let_messages_out
+from .messages import after, answer_early, let_messages_out
 from .picture import Look, Picture
 from .screen import Layers, Screen
 
@@ -62,28 +63,31 @@ class Prefetcher:
             move(look=look)
             self._costs.append(time.perf_counter() - drag.time)
 
-        def show_and_prepare() -> None:
-            show()
-            self._send(drag, drag.neighbours(self._cost), draw)
+        def at_rest(moved: float) -> None:
+            if self.drag is drag and drag.time == moved:
+                self._send(drag, drag.neighbours(self._cost), draw)
 
         if not (self.script and self.script.loaded):
             return answer_early(timed_move, show)
-        if not drag.is_fast(self._cost):
-            return answer_early(timed_move, show_and_prepare)
-        let_messages_out()
-        timed_move()
-        show()
-        end = drag.time + drag.period
-        if self._send(drag, drag.stops_ahead(self._cost), draw, end):
-            # The browser has what it needs. An earlier answer would only bring more moves.
-            time.sleep(max(end - time.perf_counter(), 0))
+        if drag.is_fast(self._cost):
+            let_messages_out()
+            timed_move()
+            show()
+            end = drag.time + drag.period
+            if self._send(drag, drag.stops_ahead(self._cost), draw, end):
+                # The browser has what it needs. An earlier answer would only bring more moves.
+                time.sleep(max(end - time.perf_counter(), 0))
+        else:
+            answer_early(timed_move, show)
+        after(PERIOD / 2, partial(at_rest, drag.time))
 
     def tag(self, settings: Mapping[str, Any]) -> str:
-        """What tells prefetch.js the drag, the slider and the value of the explorer's picture."""
-        if not self.drag:
-            return ""
-        name = self.drag.slider
-        return f'data-drag="{self.drag.number} {[*self._sliders].index(name)} {settings[name]}" '
+        """That of the explorer's own picture. Without one, prefetch.js forgets its frames."""
+        return self._tag(self.drag, settings[self.drag.slider]) if self.drag else ""
+
+    def _tag(self, drag: Drag, value: float) -> str:
+        """What tells prefetch.js a frame's drag, its slider and its value."""
+        return f'data-drag="{drag.number} {[*self._sliders].index(drag.slider)} {value}" '
 
     def _follow(self, name: str, value: float) -> tuple[Drag, Look | None]:
         """The drag, one move on, and the look of the frame that the browser shows for the move."""
@@ -110,8 +114,7 @@ class Prefetcher:
             if start > end or not (drawn := draw(value, drag.look_at(stop, self._picture.look))):
                 return False
             layers, drag.frames[stop] = drawn
-            texts = layers.background, self._screen.as_html(layers)
-            frame = {"drag": drag.number, "stop": stop, "value": value, "texts": texts}
-            self._screen.foreground.send(frame)
+            texts = layers.background, self._screen.as_html(layers, self._tag(drag, value))
+            self._screen.foreground.send({"stop": stop, "texts": texts})
             self._costs.append(time.perf_counter() - start)
         return True

@@ -11,6 +11,7 @@ from epi_core import EpiError, models, view
 from epi_core.view.drags import MOST_FRAMES, PAUSE, PERIOD, Drag
 from epi_core.view.picture import Look
 
+TAG = r'<div data-drag="(\d+) (\d+) ([^"]+)"'
 WIDE, NARROW = Look(["wide"], []), Look(["narrow"], [])
 
 
@@ -34,7 +35,8 @@ class Hand:
         for stop in message.get("drop", ()):
             del self.frames[stop]
         if "stop" in message:
-            self.frames[message["stop"]] = message
+            drag, _, value = re.match(TAG, message["texts"][1]).groups()
+            self.frames[message["stop"]] = message | {"drag": int(drag), "value": float(value)}
 
     def drag(self, name, *values, every=0.1):
         widget = self.interface.inputs[name].widget
@@ -47,7 +49,7 @@ class Hand:
     @property
     def number(self):
         """Of the drag that the explorer's own picture belongs to."""
-        found = re.match(r'<div data-drag="(\d+)', self.interface.screen.foreground.value)
+        found = re.match(TAG, self.interface.screen.foreground.value)
         return found and int(found[1])
 
 
