@@ -25,6 +25,10 @@ FLAGS = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # a lecture hall without network
 ]
+# A frame that was sent ahead ends in a comment.
+WATCH_FOR_EARLY_FRAME = """explorer => void new MutationObserver(all => {
+    window.sentAhead ||= all.some(record => [...record.addedNodes].some(n => n instanceof Comment));
+}).observe(explorer, {subtree: true, childList: true})"""
 DEBUGGING = {}  # each Chromium's port
 
 
@@ -217,6 +221,17 @@ def glide(page, path, seconds):
             )
         for _ in range(count):
             chromium.recv()
+
+
+def step_until_sent_ahead(page, explorer):
+    """Press arrow keys on the first slider until a frame that was sent ahead has been shown."""
+    explorer.evaluate(WATCH_FOR_EARLY_FRAME)
+    for key in (["ArrowLeft"] * 3 + ["ArrowRight"] * 3) * 15:
+        explorer.locator(".noUi-handle").first.press(key)
+        page.wait_for_timeout(300)
+        if page.evaluate("window.sentAhead"):
+            return
+    raise AssertionError("no frame was sent ahead")
 
 
 def write_notebook(path, *sources):

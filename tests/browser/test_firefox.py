@@ -95,3 +95,11 @@ def test_a_drag_and_a_click_in_firefox(sample, tmp_path, require):
         window.press(".epi-curves", 0.6)
         purple = '.epi-curves [stroke="#cc79a7"][stroke-width="2.6"]'  # the men, and a click
         window.wait_for(f"document.querySelectorAll({purple!r}).length === 2")
+
+        window.value(f"({lab.WATCH_FOR_EARLY_FRAME})(document.querySelector('.epi-picture'))")
+        for _ in range(20):
+            window.press(".noUi-base", *(0.1 + step / 50 for step in range(30)), 0.1)
+            if window.value("window.sentAhead"):
+                break
+        assert window.value("window.sentAhead")
+        window.wait_for(f"{READOUT}.includes('The infection dies out')")
