@@ -223,12 +223,12 @@ def glide(page, path, seconds):
             chromium.recv()
 
 
-def step_until_sent_ahead(page, explorer):
-    """Press arrow keys on the first slider until a frame that was sent ahead has been shown."""
+def drag_until_sent_ahead(page, explorer):
+    """Drag the first slider again and again, until a frame that was sent ahead has been shown."""
     explorer.evaluate(WATCH_FOR_EARLY_FRAME)
-    for key in (["ArrowLeft"] * 3 + ["ArrowRight"] * 3) * 15:
-        explorer.locator(".noUi-handle").first.press(key)
-        page.wait_for_timeout(300)
+    for _ in range(20):
+        drag(page, explorer.locator(".widget-slider").first, [x / 50 for x in range(10, 40)])
+        page.mouse.up()
         if page.evaluate("window.sentAhead"):
             return
     raise AssertionError("no frame was sent ahead")

@@ -55,7 +55,7 @@ def test_notebook_7(page, sample, require):
         lab.open_notebook(page, address, "sample.ipynb", route="notebooks")
         assert page.evaluate("jupyterapp.name") == "Jupyter Notebook"
         use_everything(page, sample)
-        lab.step_until_sent_ahead(page, lab.show_cell(page, "first = "))
+        lab.drag_until_sent_ahead(page, lab.show_cell(page, "first = "))
 
 
 def test_ipywidgets_7(page, sample, require, monkeypatch):

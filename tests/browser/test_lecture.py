@@ -22,4 +22,4 @@ def test_a_presented_lesson_has_no_code_and_fits_a_projector(page, tmp_path):
         lab.drag(page, explorer.locator(".widget-slider").first, [0.1])
         expect(explorer).to_contain_text("The infection dies out")
         page.mouse.up()
-        lab.step_until_sent_ahead(page, explorer)
+        lab.drag_until_sent_ahead(page, explorer)
