@@ -5,6 +5,7 @@ fast the picture is. prefetch.js fills the gaps with frames that are already in 
 """
 
 import math
+import os
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -23,10 +24,16 @@ from .messages import after, answer_early, let_messages_out
 from .picture import Look, Picture
 from .screen import Layers, Screen
 
-# Colab has ipywidgets 7, and anywidget would change how it shows every widget.
-IS_POSSIBLE = int(widgets.__version__.split(".")[0]) >= 8
 # From a slider's value and the look to go on from, to a frame's layers and its own look, or None.
 Draw = Callable[[float, Look], tuple[Layers, Look] | None]
+
+
+def is_wanted() -> bool:
+    """Whether to send frames ahead. On a hub, they would take the cores from other students."""
+    if int(widgets.__version__.split(".")[0]) < 8:
+        return False  # as on Colab, where anywidget would change how every widget is shown
+    usual = "0" if "JUPYTERHUB_USER" in os.environ else "1"
+    return os.environ.get("EPI_FRAMES_AHEAD", usual) != "0"
 
 
 class Script(anywidget.AnyWidget):
@@ -52,7 +59,7 @@ class Prefetcher:
         self, name: str, value: float, move: Callable[..., Any], show: Callable[[], Any], draw: Draw
     ) -> None:
         """Answer a move by hand with `move(look=...)` and `show()`. Work ahead if that helps."""
-        if IS_POSSIBLE and not self.script:  # not before: Run All has enough to do
+        if not self.script and is_wanted():  # not before: Run All has enough to do
             self.script = Script(
                 layers=[self._screen.background.model_id, self._screen.foreground.model_id],
                 sliders=[field.widget.model_id for field in self._sliders.values()],

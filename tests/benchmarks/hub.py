@@ -55,7 +55,10 @@ def settings(home, port):
             "args": ["--allow-root"],
             "cmd": [str(Path(sys.executable).with_name("jupyterhub-singleuser"))],
             "http_timeout": 300, "start_timeout": 300,
-            "env_keep": ["PATH", "PYTHONPATH", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR"],
+            "env_keep": [
+                "PATH", "PYTHONPATH", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_SETTINGS_DIR",
+                "EPI_FRAMES_AHEAD",
+            ],
         },
     }  # fmt: skip
 

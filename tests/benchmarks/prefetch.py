@@ -61,8 +61,9 @@ def delayed(address):
         loop.call_later(DELAY, writer.close)
 
     async def relay(from_browser, to_browser):
-        from_server, to_server = await asyncio.open_connection("127.0.0.1", port)
-        await asyncio.gather(forward(from_browser, to_server), forward(from_server, to_browser))
+        with suppress(ConnectionError):  # the page still asks when the server has stopped
+            from_server, to_server = await asyncio.open_connection("127.0.0.1", port)
+            await asyncio.gather(forward(from_browser, to_server), forward(from_server, to_browser))
 
     threading.Thread(target=loop.run_forever, daemon=True).start()
     asyncio.run_coroutine_threadsafe(asyncio.start_server(relay, "127.0.0.1", own), loop).result()

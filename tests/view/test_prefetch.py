@@ -15,6 +15,12 @@ TAG = r'<div data-drag="(\d+) (\d+) ([^"]+)"'
 WIDE, NARROW = Look(["wide"], []), Look(["narrow"], [])
 
 
+@pytest.fixture(autouse=True)
+def no_hub(monkeypatch):
+    for name in ("JUPYTERHUB_USER", "EPI_FRAMES_AHEAD"):
+        monkeypatch.delenv(name, raising=False)
+
+
 class Hand:
     """Moves an explorer's sliders as a browser would, and keeps the frames that it is sent."""
 
@@ -44,7 +50,8 @@ class Hand:
             start, self.request = self.now, {"content": {"comm_id": widget.model_id}}
             widget.value = value
             self.request, self.now = {}, max(self.now, start + every)
-            self.interface.prefetcher.script.loaded = self.loaded
+            if script := self.interface.prefetcher.script:
+                script.loaded = self.loaded
 
     @property
     def number(self):
@@ -126,6 +133,22 @@ def test_nothing_is_sent_without_the_script(monkeypatch):
     hand = Hand(line(), monkeypatch, loaded=False)
     hand.drag("a", 5, 10, 15, 16)
     assert not hand.frames and hand.explorer.readout == {"Both": "16 and 0"}
+
+
+@pytest.mark.parametrize(
+    ("variables", "sent"),
+    [
+        ({"JUPYTERHUB_USER": "student"}, False),
+        ({"JUPYTERHUB_USER": "student", "EPI_FRAMES_AHEAD": "1"}, True),
+        ({"EPI_FRAMES_AHEAD": "0"}, False),
+    ],
+)
+def test_a_hub_sends_frames_ahead_only_if_asked(monkeypatch, variables, sent):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    hand = Hand(line(), monkeypatch)
+    hand.drag("a", 5, 10, 15)
+    assert bool(hand.frames) == sent and hand.explorer.readout == {"Both": "15 and 0"}
 
 
 def test_a_slow_hand_gets_the_stops_beside_it(monkeypatch):
